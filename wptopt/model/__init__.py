@@ -1,0 +1,1 @@
+"""The physics: coils, poses, fields, losses, plates and the link, in SI units."""

@@ -1,0 +1,3 @@
+// A page of figures alone.
+
+finish();

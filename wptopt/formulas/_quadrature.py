@@ -1,0 +1,34 @@
+"""A fixed quadrature rule for many integrals at once, each with a singularity or a sharp peak at one end."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from wptopt.arrays import Floats
+
+_BLOCK = 128  # integrals at a time, which bounds the memory
+
+
+@functools.cache
+def graded_rule() -> tuple[Floats, Floats]:
+    """Nodes and weights on (0, 1): Gauss panels that shrink threefold towards 0, down to 1e-15.
+
+    Every panel is as far from 0 as half its width, so a peak of any width there is resolved to about 1e-13.
+    SciPy's adaptive rules would refine for all the integrals together, or be called once for each.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    edges = np.concatenate(([0.0], 3.0 ** np.arange(-31, -1), np.linspace(1 / 3, 1, 4)))
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
+
+
+def integrate(integrand: Callable[..., Floats], *parameters: Floats) -> Floats:
+    """∫₀¹ integrand(x, *parameters) dx for each element of the parameters, which share one shape."""
+    nodes, weights = graded_rule()
+    columns = [np.reshape(parameter, (-1, 1)) for parameter in parameters]
+    result = np.empty(len(columns[0]))
+    for start in range(0, len(result), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        result[rows] = integrand(nodes, *(column[rows] for column in columns)) @ weights
+    return result.reshape(np.shape(parameters[0]))

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from wptopt.arrays import Complexes
-from wptopt.model.link.circuit import Circuit, rectifier_ratio
+from wptopt.model.link.circuit import Circuit, Phasor, rectifier_ratio
 from wptopt.model.link.spec import Link
 
 # Frequencies over the receiver's resonance, from 1/4 to 4; dense near 1, where weakly coupled coils split.
 _BAND = 4.0 ** (np.sinh(np.linspace(-8, 8, 1200)) / np.sinh(8))
+_THIRD_HARMONIC = 0.15  # of the fundamental; at this level a transient simulation gives about 7 % less power
 
 
 def warnings(link: Link, z: Complexes, omega: float, load: float) -> list[str]:
@@ -17,19 +18,48 @@ def warnings(link: Link, z: Complexes, omega: float, load: float) -> list[str]:
     circuit = Circuit.of(link)
     resistance = load * rectifier_ratio(link)
     found = []
-    if _splits(circuit, z, omega, resistance):
-        found.append(
-            "frequency splitting: the coupling is strong enough to give the link extra frequencies of zero input phase,"
-            " which can mislead a controller that tracks resonance; it ends with less coupling or a"
-            f" {'higher' if link.network('rx') == 'series' else 'lower'} load resistance"
-        )
+    with np.errstate(all="ignore"):
+        if _splits(circuit, z, omega, resistance):
+            other = {"series": "a higher", "parallel": "a lower", "lcc": "another"}[link.network("rx")]
+            found.append(
+                "frequency splitting: at this coupling and load the link has extra resonances, which can mislead a"
+                f" controller that tracks phase; it ends with less coupling or {other} load resistance"
+            )
+        if link.rectifier != "none" and _third_harmonic(circuit, z, omega, resistance) > _THIRD_HARMONIC:
+            found.append(
+                "the receiver filters the rectifier's harmonics too little for first-harmonic analysis:"
+                " check the power and input phase in a transient simulation"
+            )
+        across = circuit.solve(z, omega, resistance).part_voltages
+    found += [
+        f"the {side} filter capacitor carries a higher voltage than {side}.capacitor_voltage"
+        for side in ("tx", "rx")
+        if abs(across.get(f"{side}_filter_capacitance", 0)) > abs(across[f"{side}_capacitance"])
+    ]
     return found
 
 
+def _at(z: Complexes, ratio: Phasor) -> Phasor:
+    """`z` at `ratio` times its frequency, with R and L held; the matrix indices come first."""
+    return np.multiply.outer(z.real, np.ones_like(ratio)) + 1j * np.multiply.outer(z.imag, ratio)
+
+
 def _splits(circuit: Circuit, z: Complexes, omega: float, resistance: float) -> bool:
-    """Whether the input phase has more zeros than the transmitter alone can have, the coils' R and L held."""
+    """Whether the mesh of the transmitter's coil and capacitors resonates more than once, the receiver reflected.
+
+    For a series capacitor this mesh is what the source sees. An LCC filter has resonances of its own, which are left
+    out because they have nothing to do with the coupling.
+    """
+    mesh = circuit._replace(tx=tuple(part._replace(shunt=False) for part in circuit.tx if part.is_capacitor))
     elastance = sum(1 / part.value for part in circuit.rx if part.is_capacitor)
     omegas = _BAND * np.sqrt(elastance * omega / z[1, 1].imag)
-    swept = circuit.solve(z.real[..., None] + 1j * z.imag[..., None] * omegas / omega, omegas, resistance)
+    swept = mesh.solve(_at(z, omegas / omega), omegas, resistance)
     inductive = (swept.source_voltage * swept.source_current.conj()).imag > 0
-    return int(np.count_nonzero(np.diff(inductive))) > len(circuit.tx)
+    return bool(np.any(inductive[:-1] & ~inductive[1:]))  # a lone resonance only ever turns inductive
+
+
+def _third_harmonic(circuit: Circuit, z: Complexes, omega: float, resistance: float) -> float:
+    """The third harmonic that the rectifier's square wave causes in the quantity taken as a sine, over the first."""
+    opened, shorted = (circuit.solve(_at(z, 3.0), 3 * omega, *end).source_voltage for end in ((1.0, 0.0), (0.0, 1.0)))
+    ratio = float(abs(shorted / opened)) / resistance  # the link's output impedance over the load
+    return ratio / 3 if circuit.rx[-1].shunt else 1 / (3 * ratio)

@@ -14,7 +14,7 @@ from wptopt.model.link.spec import Link
 from wptopt.notation import engineering
 
 UNCOUPLED = 1e-12  # a coupling below this is the rounding error of a null
-_FILTER_SHARE = (0.02, 0.5)  # bounds on the default filter inductance, as a share of the coil's
+_FILTER_SHARE = (0.02, 1 / 3)  # bounds on the default filter inductance, as a share of the coil's
 
 _Matrix = list[list[complex]]
 

@@ -12,7 +12,10 @@ from wptopt.errors import InputError
 
 _COMMANDS = (  # in the order of --help; each is the function `command` of the module of that name
     "init",
+    "run",
     "eval",
+    "pick",
+    "report",
     "schema",
 )
 

@@ -1,0 +1,116 @@
+"""``wptopt run``: search a study."""
+
+from __future__ import annotations
+
+import shlex
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wptopt.cli.output import fail, print_table, warn
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from wptopt.search import Run
+    from wptopt.search.driver import Driver
+
+_LOG_SECONDS = 10
+
+
+def command(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The run folder.  [default: runs/NAME]")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Overrides search.seed.")] = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Replace the folder's earlier run.")] = False,
+    workers: Annotated[int, typer.Option(metavar="N", help="Local processes that evaluate designs.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Evaluate on a Dask cluster.")] = None,
+    storage: Annotated[str | None, typer.Option(metavar="URL", help="Put the Optuna study in a database.")] = None,
+) -> None:
+    """Search a study for its Pareto front, or resume that search."""
+    from wptopt.search import InfeasibleError
+    from wptopt.search.session import Session
+
+    progress = _Progress()
+    session = Session(study, out=out, seed=seed, say=progress.say, watch=progress.show)
+    try:
+        with closing(progress):
+            result = session.run(fresh=fresh, workers=workers, scheduler=scheduler, storage=storage)
+    except InfeasibleError as error:
+        fail(str(error))
+        raise typer.Exit(3) from None
+    except KeyboardInterrupt:
+        if session.partial is None:
+            progress.say("Interrupted before a front was written; the same command resumes the search.")
+        else:
+            _summarise(session.partial)
+        raise typer.Exit(130) from None
+    _summarise(result)
+
+
+class _Progress:
+    """A bar on a terminal; a line now and then in a log."""
+
+    def __init__(self) -> None:
+        self._bar: Progress | None = None
+        self._log_at = time.monotonic() + _LOG_SECONDS
+
+    def say(self, text: str) -> None:
+        print(text, file=sys.stderr)
+
+    def show(self, driver: Driver) -> None:
+        plan, search = driver.plan, driver.plan.problem.study.search
+        found = len(driver.state.population.front)
+        front = f"{min(found, search.front_size):,} on the front" if found else "nothing feasible yet"
+        text = f"{driver.evaluations:,} evaluations, {front}"
+        share = driver.evaluations / (plan.space.size if plan.exhaustive else plan.limit)
+        share = min(max(share, driver.seconds / search.timeout if search.timeout else 0), 1)
+        if sys.stderr.isatty():
+            self._bar = self._bar or _start_bar()
+            self._bar.update(self._bar.task_ids[0], completed=share, description=text)
+        elif time.monotonic() >= self._log_at:
+            self._log_at = time.monotonic() + _LOG_SECONDS
+            self.say(f"Searching: {share:.0%}, {text}")
+
+    def close(self) -> None:
+        if self._bar:
+            self._bar.stop()
+
+
+def _start_bar() -> Progress:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    columns = ("Searching", BarColumn(20), TaskProgressColumn(), TimeElapsedColumn(), "{task.description}")
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=5, redirect_stdout=False)
+    bar.add_task("", total=1)
+    bar.start()
+    return bar
+
+
+def _summarise(result: Run) -> None:
+    """The extremes and the knee side by side, then where to go next."""
+    from wptopt.search.api import warning_summary
+    from wptopt.search.folder import FRONT, REPORT
+    from wptopt.search.front import shown
+
+    study, count = result.study, len(result.front)
+    picks = {f"{'max' if o.maximize else 'min'} {o.metric}": result.extremes[o.metric] for o in study.objectives}
+    picks = picks | {"knee": result.knee} if count > 1 else {"best": result.knee}
+    names = [*(o.metric for o in study.objectives), *(v.path for v in study.variables)]
+    rows = [["id", *map(str, picks.values())]]
+    for name in dict.fromkeys(names):
+        rows.append([name, *(shown(result.front[name].iloc[id - 1], study.unit(name)) for id in picks.values())])
+
+    print(result.stop_reason)
+    designs = f"{count:,} designs" if count > 1 else "1 design"
+    print(f"{designs} on the front, from {result.evaluations:,} evaluations in {result.seconds:.1f} s.\n")
+    print_table(["", *picks], rows)
+    print(f"\nReport: {result.folder / REPORT}\nFront:  {result.folder / FRONT}")
+    print(f"Next:   wptopt pick {shlex.quote(str(result.folder))} {result.knee} -o design.yaml", flush=True)
+    for text in warning_summary(result):
+        warn(text)

@@ -1,0 +1,85 @@
+"""`wptopt.run`."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from wptopt.errors import ModelWarning
+from wptopt.search.result import Run
+
+_WARNINGS_SHOWN = 5
+
+
+def run(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    seed: int | None = None,
+    fresh: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
+    storage: str | None = None,
+) -> Run:
+    """Search a study for its Pareto front, and write the run folder.
+
+    An unfinished run of the same study and seed in that folder is resumed, and a finished one is returned.
+
+    Parameters
+    ----------
+    source
+        A study file, or a dict in its format.
+    out
+        The run folder; by default ``runs/NAME``.
+    seed
+        Overrides ``search.seed``.
+    fresh
+        Replace the folder's earlier run.
+    workers
+        How many local processes evaluate designs. The front does not depend on it.
+    scheduler
+        The address of a Dask scheduler whose workers evaluate designs.
+    storage
+        The URL of a database that gets a copy of the Optuna study.
+
+    Raises
+    ------
+    InputError
+        For a fault in the study, or a folder that is in use or holds a different run.
+    InfeasibleError
+        If no design meets the constraints.
+    KeyboardInterrupt
+        On Ctrl-C, once the front so far and its report are written.
+
+    Warns
+    -----
+    ModelWarning
+        If designs of the front lie outside a model's range; `Run.warnings` has them all.
+    """
+    from wptopt.search.session import Session
+
+    result = Session(source, out=out, seed=seed).run(fresh=fresh, workers=workers, scheduler=scheduler, storage=storage)
+    for text in warning_summary(result):
+        warnings.warn(text, ModelWarning, stacklevel=2)
+    return result
+
+
+def warning_summary(result: Run) -> list[str]:
+    """A line for each kind of warning on the front; warnings that differ only in their figures are of one kind."""
+    kinds: dict[str, dict[int, str]] = {}
+    for id, texts in result.warnings.items():
+        for text in texts:
+            kinds.setdefault(re.sub(r"\d[\d.,]*(e[-+]?\d+)?( [pnµmkMG]?(?=[mHTVAWFΩ]))?", "", text), {})[id] = text
+    lines = []
+    for found in sorted(kinds.values(), key=len, reverse=True)[:_WARNINGS_SHOWN]:
+        id, text = next(iter(found.items()))
+        which = (
+            f"{len(found)} of {len(result.front)} designs, such as design {id}" if len(found) > 1 else f"design {id}"
+        )
+        lines.append(f"{which}: {text}")
+    if len(kinds) > _WARNINGS_SHOWN:
+        lines.append(f"{len(kinds) - _WARNINGS_SHOWN} more kinds of warning are in the report")
+    return lines

@@ -1,0 +1,98 @@
+"""From a search's last state to the front that is published, or to the reason why there is none."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wptopt.errors import DesignError
+from wptopt.notation import engineering
+from wptopt.search.effort import Plan
+from wptopt.search.pareto import Scale, extremes, hypervolume, knee, nondominated, spread
+from wptopt.search.points import Points, Problem
+from wptopt.search.result import InfeasibleError
+from wptopt.search.state import State
+
+if TYPE_CHECKING:
+    from wptopt.config import Study
+
+
+def published(state: State, plan: Plan) -> tuple[Points, Problem]:
+    """An even choice from the front, best first in the first objective, and the problem that names its metrics."""
+    front, problem, study = state.population.front, plan.problem, plan.problem.study
+    if len(front) == 0:
+        return front, problem
+    front = front[spread(state.population.scale(front.objectives), study.search.front_size)]
+    if not problem.explain:
+        try:
+            problem = plan.final
+            front = problem(front.x)
+        except DesignError:  # some choice lacks one of the extra metrics
+            problem = Problem(study, plan.problem.names, explain=True)
+            front = problem(front.x)
+        front = front[front.defined & (front.excess <= 0).all(axis=1)]
+        front = front[nondominated(front.objectives)]
+    return front[np.lexsort(front.objectives.T[::-1])], problem
+
+
+def description(front: Points, problem: Problem, state: State) -> dict[str, Any]:
+    """The front as run.json holds it."""
+    study, scale = problem.study, Scale.of(front.objectives)
+    scaled = scale(front.objectives)
+    columns = {"id": list(range(1, len(front) + 1))}
+    columns |= {path: np.asarray(values).tolist() for path, values in _variables(study, front).items()}
+    columns |= {name: front.values[:, i].tolist() for i, name in enumerate(problem.names) if name not in columns}
+    volumes = np.maximum.accumulate([hypervolume(scale(snapshot.objectives)) for snapshot in state.snapshots])
+    return {
+        "front": columns,
+        "points": {variable.path: front.x[:, i].tolist() for i, variable in enumerate(study.variables)},
+        "knee": knee(scaled) + 1,
+        "extremes": {o.metric: int(row) + 1 for o, row in zip(study.objectives, extremes(scaled), strict=True)},
+        "warnings": {str(row + 1): note.split(Problem.SEPARATOR) for row, note in enumerate(front.notes) if note},
+        "history": {
+            "evaluations": [snapshot.evaluations for snapshot in state.snapshots],
+            "seconds": [round(snapshot.seconds, 3) for snapshot in state.snapshots],
+            "hypervolume": (volumes / volumes[-1]).tolist(),
+            "front_size": [min(len(snapshot.objectives), study.search.front_size) for snapshot in state.snapshots],
+        },
+    }
+
+
+def _variables(study: Study, points: Points) -> dict[str, Any]:
+    columns = study.columns(points.x)
+    return {path: v if isinstance(v, np.ndarray) else np.array(v, dtype=object) for path, v in columns.items()}
+
+
+def shown(value: object, unit: str) -> str:
+    """A value of the front as a person reads it."""
+    return value if isinstance(value, str) else engineering(float(value), unit)  # type: ignore[arg-type]
+
+
+def infeasibility(state: State, problem: Problem, reason: str) -> InfeasibleError:
+    """The error for a search without a front: what the nearest design fails, and what that design is."""
+    study = problem.study
+    nearest = (state.population.front + state.population.reserve)[:1]
+    variables = {path: np.asarray(values).tolist()[0] for path, values in _variables(study, nearest).items()}
+    metrics = dict(zip(problem.names, nearest.values[0].tolist(), strict=True))
+    lines, failed = [f"No feasible design. {reason}"], []
+    if nearest.fault[0] > 0:
+        error = study.evaluate(nearest.x, [], explain=True).errors[0]
+        lines += ["None of the designs tried can be built. In the nearest:", f"  {error}"]
+        metrics = {}
+    else:
+        lines.append("The nearest design fails:")
+        for constraint, excess in zip(study.constraints, nearest.excess[0], strict=True):
+            if not (excess == 0 or excess <= -1e-9):
+                value = metrics[constraint.metric]
+                has = "it has no value" if np.isnan(value) else f"it has {shown(value, study.unit(constraint.metric))}"
+                lines.append(f"  {constraint.text}  ({has})")
+                failed.append(constraint.text)
+        lines += [f"  {o.metric} has no finite value" for o in study.objectives if not np.isfinite(metrics[o.metric])]
+    values = variables | {name: value for name, value in metrics.items() if name not in variables}
+    if values:
+        width = max(map(len, values))
+        lines.append("Nearest design:")
+        lines += [f"  {name:{width}}  {shown(value, study.unit(name))}" for name, value in values.items()]
+    lines.append("Relax what fails or widen the ranges, then run again with --fresh.")
+    return InfeasibleError("\n".join(lines), failed, values)

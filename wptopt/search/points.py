@@ -1,0 +1,124 @@
+"""Evaluated designs, and how they score against a study's objectives and constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wptopt.arrays import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from wptopt.config import Study
+
+MARGIN = 1e-9  # relative; a metric can differ by about 1e-11 between batches, and `eval` must still meet the limit
+_ROUNDING = 1e-15  # a value this close to its limit equals it: a count, or a size on a grid
+_UNDEFINED = 1e6  # the violation of a metric that has no value
+_UNBUILDABLE = 1e9
+_OBJECTIVE_BITS = 36  # objectives that agree to 11 digits are equal
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Designs with their results, a row each.
+
+    Attributes
+    ----------
+    x
+        The variables.
+    values
+        The metrics that the problem names.
+    fault
+        0 if the design can be built, else how far its parts overlap.
+    notes
+        The model's warnings, joined by `Problem.SEPARATOR`, if they were asked for.
+    objectives
+        Each turned into a minimisation.
+    excess
+        For each constraint, the relative distance beyond its limit; at most 0 where it is met.
+    violation
+        0 if the design is feasible. Otherwise it ranks near misses first and designs that cannot be built last.
+    """
+
+    x: Floats
+    values: Floats
+    fault: Floats
+    notes: NDArray[np.object_]
+    objectives: Floats
+    excess: Floats
+    violation: Floats
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, rows: Ints | Bools | slice) -> Points:
+        return Points(*(array[rows] for array in self.arrays().values()))
+
+    def __add__(self, other: Points) -> Points:
+        return join([self, other])
+
+    def arrays(self) -> dict[str, Any]:
+        """The attributes by name."""
+        return {name: getattr(self, name) for name in _FIELDS}
+
+    @property
+    def defined(self) -> Bools:
+        """Which designs can be built and have a value for every objective and constraint."""
+        return self.violation < _UNDEFINED
+
+
+_FIELDS = tuple(field.name for field in fields(Points))
+Evaluate: TypeAlias = Callable[[Floats], Points]
+
+
+def join(parts: Sequence[Points]) -> Points:
+    """The rows of all `parts`, in order."""
+    return Points(*(np.concatenate([getattr(part, name) for part in parts]) for name in _FIELDS))
+
+
+def searched_metrics(study: Study) -> tuple[str, ...]:
+    """The metrics of the objectives, then those of the constraints."""
+    return tuple(dict.fromkeys([o.metric for o in study.objectives] + [c.metric for c in study.constraints]))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A study with the metrics to compute; what a worker needs to evaluate a batch."""
+
+    study: Study
+    names: tuple[str, ...]
+    explain: bool = False
+
+    SEPARATOR = "\x1e"
+
+    def __call__(self, x: Floats) -> Points:
+        with np.errstate(all="ignore"):
+            outcome = self.study.evaluate(x, list(self.names), explain=self.explain)
+        values = np.column_stack([outcome.values[name] for name in self.names]).astype(float)
+        notes = [self.SEPARATOR.join(row) for row in outcome.warnings] if self.explain else None
+        return self.score(x, values, outcome.fault, notes)
+
+    def score(self, x: Floats, values: Floats, fault: Floats, notes: Sequence[str] | None = None) -> Points:
+        """Judge designs whose metrics are known or predicted."""
+        column = dict(zip(self.names, values.T, strict=True))
+        signed = np.column_stack([-column[o.metric] if o.maximize else column[o.metric] for o in self.study.objectives])
+        excess = np.empty((len(x), len(self.study.constraints)))
+        with np.errstate(all="ignore"):
+            mantissa, exponent = np.frexp(signed)
+            objectives = np.ldexp(np.rint(np.ldexp(mantissa, _OBJECTIVE_BITS)), exponent - _OBJECTIVE_BITS)
+            for index, constraint in enumerate(self.study.constraints):
+                excess[:, index] = constraint.violation(column[constraint.metric])
+        excess[np.abs(excess) <= _ROUNDING] = 0.0
+        shortfall = np.where(excess == 0, 0.0, np.clip(excess + MARGIN, 0.0, 1e3))
+        violation = np.where(np.isnan(shortfall), _UNDEFINED, shortfall).sum(axis=1)
+        violation += _UNDEFINED * ~np.isfinite(signed).all(axis=1)
+        violation = np.where(fault > 0, _UNBUILDABLE * (1 + np.minimum(fault, 1e9)), violation)
+        texts = np.full(len(x), "", dtype=object) if notes is None else np.array(notes, dtype=object)
+        return Points(x, values, fault, texts, objectives, excess, violation)
+
+    def nothing(self) -> Points:
+        """No designs, in this problem's shape."""
+        return self.score(np.empty((0, len(self.study.variables))), np.empty((0, len(self.names))), np.empty(0))

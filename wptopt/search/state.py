@@ -1,0 +1,105 @@
+"""Everything a search knows between two steps, and its checkpoint file."""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wptopt.arrays import Floats
+from wptopt.errors import InputError
+from wptopt.search.points import Points, Problem, join
+from wptopt.search.population import Population
+
+_SCALARS = ("step", "evaluations", "polished", "idle", "trial_attributes", "study_attributes")
+
+
+class Snapshot(NamedTuple):
+    """The front's objectives at one moment."""
+
+    evaluations: int
+    seconds: float
+    objectives: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A search between two steps. A step's random numbers come from the seed and `step` alone.
+
+    Attributes
+    ----------
+    seen
+        The latest designs evaluated, if a surrogate needs them.
+    trials, trial_attributes, study_attributes
+        What Optuna's sampler has tried, and the notes it keeps on them.
+    polished
+        The evaluations that went into polishing.
+    idle
+        Steps in a row that found nothing new to evaluate.
+    """
+
+    population: Population
+    seen: Points
+    trials: Points
+    trial_attributes: list[dict[str, Any]] = field(default_factory=list)
+    study_attributes: dict[str, Any] = field(default_factory=dict)
+    snapshots: tuple[Snapshot, ...] = ()
+    step: int = 0
+    evaluations: int = 0
+    polished: int = 0
+    idle: int = 0
+
+
+class Checkpoint(NamedTuple):
+    """A state, with the chunks evaluated so far in the step after it, which a resumed run replays."""
+
+    state: State
+    chunks: dict[int, Points]
+    seconds: float
+
+    @classmethod
+    def start(cls, problem: Problem) -> Checkpoint:
+        """Before the first step."""
+        nothing = problem.nothing()
+        return cls(State(Population(nothing, nothing), nothing, nothing), {}, 0.0)
+
+    def content(self) -> bytes:
+        """The file: NumPy arrays and JSON, without pickles."""
+        state = self.state
+        groups = [state.population.front, state.population.reserve, state.seen, state.trials, *self.chunks.values()]
+        points = join(groups)
+        header = {name: getattr(state, name) for name in _SCALARS} | {
+            "seconds": self.seconds,
+            "sizes": [len(group) for group in groups],
+            "chunks": list(self.chunks),
+            "snapshots": [snapshot[:2] for snapshot in state.snapshots],
+            "notes": points.notes.tolist(),
+        }
+        arrays: dict[str, Any] = {f"snapshot{i}": snapshot.objectives for i, snapshot in enumerate(state.snapshots)}
+        text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+        stream = io.BytesIO()
+        np.savez(stream, header=text, x=points.x, values=points.values, fault=points.fault, **arrays)
+        return stream.getvalue()
+
+    @classmethod
+    def read(cls, path: Path, problem: Problem) -> Checkpoint:
+        """The checkpoint in a file."""
+        try:
+            with path.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
+                header = json.loads(arrays["header"].tobytes())
+                points = problem.score(arrays["x"], arrays["values"], arrays["fault"], header["notes"])
+                snapshots = [Snapshot(n, s, arrays[f"snapshot{i}"]) for i, (n, s) in enumerate(header["snapshots"])]
+            ends = np.cumsum(header["sizes"])
+            front, reserve, seen, trials, *chunks = (
+                points[end - size : end] for end, size in zip(ends, header["sizes"], strict=True)
+            )
+            scalars = {name: header[name] for name in _SCALARS}
+            state = State(Population(front, reserve), seen, trials, snapshots=tuple(snapshots), **scalars)
+            return cls(state, dict(zip(header["chunks"], chunks, strict=True)), header["seconds"])
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            raise InputError(f"{path} is damaged, so the run cannot resume. Start it again with --fresh.") from None

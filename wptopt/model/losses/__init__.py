@@ -1,0 +1,6 @@
+"""Conductors at frequency: skin and proximity effects, and self-capacitance."""
+
+from wptopt.model.losses.capacitance import self_capacitance
+from wptopt.model.losses.winding import Response, response
+
+__all__ = ["Response", "response", "self_capacitance"]

@@ -1,0 +1,123 @@
+"""The eddy currents of a whole winding, as one complex symmetric system.
+
+Each turn carries the uniform current plus eddy currents of no net flow. With `matrix` their impedance and `drive` the
+voltage that the uniform currents induce in them, the winding's impedance is ``own − driveᵀ matrix⁻¹ drive``.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wptopt.arrays import Complexes, Floats
+from wptopt.errors import DesignError
+from wptopt.model.losses.coupling import curvature, straight
+from wptopt.model.losses.section import Section
+
+MAX_UNKNOWNS = 8192
+"""In single precision, the matrix then takes 512 MiB."""
+_DOUBLE_UP_TO = 1500
+_CHUNK = 1 << 20
+"""Entries of the matrix that are assembled at a time."""
+_LARGEST_BLOCK = 1024
+_TOLERANCE, _MAX_STEPS = 1e-7, 1000
+
+
+class Image(NamedTuple):
+    """A mirror plane at `height` (m), with each conductor's `reflection`: the root of the plane's strength there."""
+
+    height: float
+    reflection: Complexes
+
+
+class System(NamedTuple):
+    """In units of jωμ0/2π, with lengths in metres."""
+
+    matrix: NDArray[Any]
+    drive: Complexes
+    """(conductors, eddy modes)."""
+    own: complex
+    preconditioner: Complexes
+    """The inverse of one diagonal block, which serves for all."""
+
+    def solve(self, drives: Complexes, least: float = 0.0) -> tuple[Complexes, Complexes]:
+        """``matrix⁻¹ drive`` and ``driveᵀ matrix⁻¹ drive`` for each row of `drives`.
+
+        Conjugate gradients for complex symmetric matrices (van der Vorst and Melissen, IEEE Trans. Magn. 26, 706,
+        1990). The error of the second result is the square of the residual's. It is held small beside `least`, or
+        else beside the result itself.
+        """
+        size = len(self.preconditioner)
+        solution, residual = np.zeros_like(drives), drives.copy()
+        direction, last = solution, 1.0
+        for _ in range(_MAX_STEPS):
+            smoothed = (residual.reshape(-1, size) @ self.preconditioner).reshape(drives.shape)
+            error = abs(residual * smoothed).sum()
+            least = least or 0.01 * error
+            if error <= _TOLERANCE * least:
+                return solution, ((drives + residual) * solution).sum(axis=1)
+            # The rows share their steps, as one block-diagonal system.
+            product = np.dot(residual.ravel(), smoothed.ravel())
+            direction = smoothed + product / last * direction
+            image = direction.astype(self.matrix.dtype, copy=False) @ self.matrix
+            step = product / np.dot(direction.ravel(), image.ravel())
+            solution += step * direction
+            residual -= step * image
+            last = product
+        raise DesignError("conductor", "the eddy currents did not converge; widen the gaps or lower the frequency")
+
+
+def assemble(section: Section, radii: Floats, heights: Floats, layers: int, images: list[Image]) -> System:
+    """The system of rings at `radii` and `heights`, listed turn by turn."""
+    count, modes = len(radii), section.degrees.shape[1]
+    centres = (radii + 1j * heights) / section.scale
+    nodes, means, duals = section.stencil
+    first = duals.shape[1]
+    roots = np.sqrt(2 * math.pi * np.add.outer(radii, section.scale * nodes.real))
+    flow = (1 / roots) @ duals  # net current of each mode
+    uniform = roots @ means
+    uniform /= (flow * uniform).sum(axis=1, keepdims=True)
+    balance = flow[:, 1:] / flow[:, :1]  # how much of mode 0 cancels it
+
+    size = count * (modes - 1)
+    matrix = np.zeros((count, modes - 1, count, modes - 1), np.complex128 if size <= _DOUBLE_UP_TO else np.complex64)
+    induced = uniform @ section.drive[:first]
+    own = complex(np.vdot(uniform, uniform @ section.own[:first, :first]))
+    rows = max(1, _CHUNK // (count * max(modes * modes, len(section.series))))
+    for start in range(0, count, rows):  # a band of rows from the diagonal on, and its mirror image
+        stop = min(start + rows, count)
+        band = stop - start
+        blocks, excess = straight(section, np.subtract.outer(centres[start:stop], centres[start:]), uniform[start:])
+        own += excess
+        blocks[:, :, :first, :first] += curvature(section, centres[start:], band)
+        induced[start:stop] += np.einsum("ijkl,jl->ik", blocks[..., :first], uniform[start:])
+        if stop < count:
+            induced[stop:] += np.einsum("ijkl,ik->jl", blocks[:, band:, :first], uniform[start:stop])
+        diagonal = np.arange(band)
+        blocks[diagonal, diagonal] += section.stiffness
+        blocks[..., 1:first] -= blocks[..., :1] * balance[start:, None]
+        blocks[:, :, 1:first] -= blocks[:, :, :1] * balance[start:stop, None, :, None]
+        for image in images:
+            reflected = _reflected(section, centres[start:], band, image.height, image.reflection[start:])
+            blocks[:, :, 1:, 1:] += reflected[:, :, 1:, 1:]
+            if section.near is None:  # the plates' field at the centre of a round section drives only its dipoles
+                higher = section.degrees.sum(axis=0) > 1
+                induced[start:stop] += higher * (uniform[start:, 0] @ reflected[..., 0])
+                induced[stop:] += higher * np.tensordot(uniform[start:stop, 0], reflected[:, band:, 0], 1)
+        matrix[start:stop, :, start:] = blocks[:, :, 1:, 1:].transpose(0, 2, 1, 3)
+        matrix[stop:, :, start:stop] = blocks[:, band:, 1:, 1:].transpose(1, 3, 0, 2)
+    drive = induced[:, 1:].copy()
+    drive[:, : first - 1] -= induced[:, :1] * balance
+
+    stack = layers if layers * (modes - 1) <= _LARGEST_BLOCK else 1
+    middle = slice(count // layers // 2 * layers, count // layers // 2 * layers + stack)
+    block = matrix[middle, :, middle].reshape(stack * (modes - 1), -1).astype(complex)
+    return System(matrix.reshape(size, size), drive, own, np.linalg.inv(block))
+
+
+def _reflected(section: Section, centres: Complexes, targets: int, height: float, reflection: Complexes) -> Complexes:
+    mirrored = centres.conj() + 2j * height / section.scale
+    blocks, _ = straight(section, np.subtract.outer(centres[:targets], mirrored))
+    blocks *= np.outer(reflection[:targets], reflection)[:, :, None, None] * (-1.0) ** section.degrees[1]
+    return blocks

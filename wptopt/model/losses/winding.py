@@ -1,0 +1,180 @@
+"""A winding's impedance at frequency: the order of the model, its warnings, and its answer to outside fields."""
+
+import math
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats
+from wptopt.formulas._agm import MU0
+from wptopt.model import shapes
+from wptopt.model.coil import Coil
+from wptopt.model.conductors import Litz
+from wptopt.model.losses import mirror, stations
+from wptopt.model.losses.resolution import resolve
+from wptopt.model.losses.section import Section
+from wptopt.model.losses.system import Image, System, assemble
+
+_KEPT_UNKNOWNS = 2500
+"""Several systems up to this size are cached; a larger one is kept alone."""
+
+
+class Response:
+    """Skin and proximity effects in one winding at one frequency. Get one from `response`.
+
+    Fields are complex flux densities (sites, 3) at `sites`, in the coil's frame with its layers at z = −depth.
+    """
+
+    def __init__(self, coil: Coil, frequency: float) -> None:
+        self._coil, self._frequency = coil, frequency
+        self._resolution = resolve(coil, frequency)
+        self._stations: dict[bool, stations.Stations] = {}
+        self._corners: dict[bool, tuple[Floats, complex]] = {}
+        conductor = coil.conductor
+        perimeter = shapes.perimeter_factor(shapes.SIDES[coil.shape])
+        self._lengthening = perimeter / (2 * math.pi)
+        length = coil.layers * perimeter * (sum(coil.radii) + coil.turns * coil.stretch / 2)
+        twist = conductor.length_factor if isinstance(conductor, Litz) else 1.0
+        self._dc_resistance = length * twist / (conductor.sigma * conductor.area)
+        self._unit = 1j * frequency * MU0
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Where this winding leaves the range in which the model is known to hold."""
+        return self._resolution.warnings
+
+    @cached_property
+    def impedance(self) -> complex:
+        """In air: the resistance, plus jω times the change of inductance from its value with uniform current, Ω."""
+        winding = self._winding(outside=False)
+        if self._coil.shape == "circle":
+            return self._in_ohms(winding, self._reaction(winding, winding.system.drive[None]))
+        return self._in_ohms(winding, self._with_corners(winding, stations.to_corner(self._coil))[1])
+
+    def sites(self, axisymmetric: bool) -> Floats:
+        """The points (sites, 3) at which an outside field is needed; fewer if it is `axisymmetric`."""
+        points, normals, _ = self._around(axisymmetric)
+        offsets = self._resolution.sites
+        shifts = np.empty((len(normals), 1, len(offsets), 3))
+        shifts[..., :2], shifts[..., 2] = normals[:, None, None] * offsets.real[:, None], offsets.imag
+        return (points[:, :, None] + shifts).reshape(-1, 3)
+
+    def impedance_in(self, field: Complexes, axisymmetric: bool) -> complex:
+        """`impedance` in the `field` (T/A) that plates add for each ampere of uniform current in this coil.
+
+        It includes what the eddy currents change in the plates, but not the plates' own jωΔL.
+        """
+        winding, around = self._winding(outside=True), self._around(axisymmetric)
+        local = around.local(np.reshape(field, (*around.weights.shape, -1, 3)))
+        correction = 0j
+        if self._coil.shape != "circle":
+            corners, correction = self._corner_terms
+            local = local + corners[:, :, None]
+        drives, along = self._drives(winding, around, local, winding.outside)
+        drives += np.sqrt(around.weights)[..., None] * winding.system.drive
+        lengthwise = winding.section.lengthwise * np.sum(along**2)
+        return self._in_ohms(winding, self._reaction(winding, drives) + lengthwise + correction)
+
+    def loss_in(self, field: Complexes, axisymmetric: bool) -> float:
+        """The power (W) that an outside RMS `field` (T) alone dissipates in the open winding."""
+        winding, around = self._winding(outside=True), self._around(axisymmetric)
+        local = around.local(np.reshape(field, (*around.weights.shape, -1, 3)))
+        drives, along = self._drives(winding, around, local, winding.outside)
+        currents, _ = winding.system.solve(drives.reshape(len(drives), -1))
+        power = np.vdot(currents, drives) + winding.section.lengthwise * np.vdot(along, along)
+        return max(float((self._unit * power).real), 0.0)
+
+    def _winding(self, *, outside: bool) -> "_Winding":
+        coil = self._coil
+        key = (coil, self._frequency, coil.layers == 1 and not outside, outside and bool(coil.backing))
+        if self._resolution.unknowns <= _KEPT_UNKNOWNS:
+            return _small(*key)
+        if key not in _large:
+            _large.clear()
+            _small.cache_clear()
+            _large[key] = _build(*key)
+        return _large[key]
+
+    def _around(self, axisymmetric: bool) -> stations.Stations:
+        if axisymmetric not in self._stations:
+            self._stations[axisymmetric] = stations.around(self._coil, axisymmetric)
+        return self._stations[axisymmetric]
+
+    @cached_property
+    def _corner_terms(self) -> tuple[Floats, complex]:
+        """A polygon's own field at the stations around it, and what those few miss of its corners."""
+        winding = self._winding(outside=True)
+        field, coarse = self._with_corners(winding, self._around(False))
+        return field, self._with_corners(winding, stations.to_corner(self._coil))[1] - coarse
+
+    def _with_corners(self, winding: "_Winding", places: stations.Stations) -> tuple[Floats, complex]:
+        field = stations.corner_field(self._coil, places)
+        drives, along = self._drives(winding, places, field[:, :, None], _pickup(winding.section, np.zeros(1, complex)))
+        drives += np.sqrt(places.weights)[..., None] * winding.system.drive
+        return field, self._reaction(winding, drives) + winding.section.lengthwise * np.sum(along**2)
+
+    def _drives(
+        self, winding: "_Winding", places: stations.Stations, local: Complexes | Floats, pickup: Floats
+    ) -> tuple[Complexes, Complexes]:
+        """What a field (stations, conductors, sites, 3) induces in the eddy modes, and its part along the turns."""
+        roots = np.sqrt(places.weights * winding.lengths) * (2 * math.pi / MU0)
+        drives = local.reshape(*roots.shape, -1).astype(complex) @ pickup * roots[..., None]
+        return drives, local[..., 1].mean(axis=2) * roots / math.sqrt(2 * math.pi)
+
+    def _reaction(self, winding: "_Winding", drives: Complexes) -> complex:
+        _, reactions = winding.system.solve(drives.reshape(len(drives), -1), abs(self._dc_resistance / self._unit))
+        return -complex(reactions.sum())
+
+    def _in_ohms(self, winding: "_Winding", reaction: complex) -> complex:
+        impedance = self._unit * (self._lengthening * winding.system.own + reaction)
+        return complex(max(impedance.real, self._dc_resistance), impedance.imag)
+
+
+@lru_cache(maxsize=256)
+def response(coil: Coil, frequency: float) -> Response:
+    """The winding of `coil` at `frequency` (Hz, above zero).
+
+    Raises
+    ------
+    DesignError
+        If the winding has more turns than the model can hold in memory.
+    """
+    return Response(coil, frequency)
+
+
+class _Winding(NamedTuple):
+    section: Section
+    system: System
+    lengths: Floats
+    outside: Floats
+
+
+def _build(coil: Coil, frequency: float, flat: bool, mirrored: bool) -> _Winding:
+    resolution = resolve(coil, frequency)
+    section = resolution.section(flat=flat)
+    radii, heights = stations.circle(coil)
+    images = []
+    if mirrored and (planes := mirror.images(coil, frequency, section.scale)):
+        covered = mirror.coverage(coil, stations.around(coil, False).points).mean(axis=0)
+        images = [Image(-depth, np.sqrt(strength * covered + 0j)) for depth, strength in planes]
+    system = assemble(section, radii, heights, coil.layers, images)
+    outside = np.empty(0) if flat else _pickup(section, resolution.sites)
+    return _Winding(section, system, 2 * math.pi * radii, outside)
+
+
+_small = lru_cache(maxsize=4)(_build)
+_large: dict[tuple[Coil, float, bool, bool], _Winding] = {}
+
+
+def _pickup(section: Section, sites: Complexes) -> Floats:
+    """From local B at `sites` of a section to the potential's coefficients: (3 × sites, eddy modes).
+
+    Without sources in the section, the potential is Re F(z) with F′ = B_axial + j B_outwards. F′ is interpolated.
+    """
+    count = len(sites)
+    integral = np.linalg.inv(np.vander(sites / section.scale, increasing=True)) / np.arange(1, count + 1)[:, None]
+    weights = section.scale * (section.coefficients(count)[1:] @ integral).T
+    pickup = np.zeros((count, 3, weights.shape[1]))
+    pickup[:, 0], pickup[:, 2] = -weights.imag, weights.real
+    return pickup.reshape(3 * count, -1)

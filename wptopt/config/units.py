@@ -131,6 +131,11 @@ def format_quantity(value: float, unit: str) -> str:
     return f"{_digits(exact.scaleb(round(math.log10(factor)), _EXACT))} {label}".strip()
 
 
+def describe(unit: str) -> tuple[str, str]:
+    """What an SI unit measures, and the unit it is usually given in: ``("a length", "mm")``."""
+    return _DIMENSIONS[unit].noun, _DIMENSIONS[unit].usual
+
+
 def round_degrees(radians: float) -> float | None:
     """The shortest number of degrees that is exactly `radians`, if there is one."""
     degrees = math.degrees(radians)
@@ -206,12 +211,9 @@ def _unit_fault(symbol: str, unit: str, typed: str) -> str:
     fits.sort(key=lambda fit: not symbol.endswith(fit[0]))
     if fits:
         return f"{quoted(typed)} is {fits[0][1].noun}, but this needs {dimension.noun}; {remedy}"
-    cause = (
-        " (a sign was lost when the file was saved; u and ohm are always safe)"
-        if re.search("[?\ufffd]", symbol)
-        else ""
-    )
-    return f"unknown unit {quoted(symbol)} in {quoted(typed)}{cause}; this needs {dimension.noun}, so {remedy}"
+    if re.search("[?\ufffd]", symbol):
+        return f"a sign in {quoted(typed)} was lost when the file was saved; type it again, or spell it u, ohm or deg"
+    return f"unknown unit {quoted(symbol)} in {quoted(typed)}; this needs {dimension.noun}, so {remedy}"
 
 
 def _gauge_diameter(gauge: str) -> float:

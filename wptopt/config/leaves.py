@@ -1,0 +1,164 @@
+"""Reading one number, name or range, against the table of keys."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+
+from wptopt.config.document import fold
+from wptopt.config.errors import nearest, quoted
+from wptopt.config.keys import FILE, Key, walk
+from wptopt.config.units import format_quantity, parse_quantity
+from wptopt.config.variables import Variable, grid
+from wptopt.errors import InputError
+from wptopt.notation import engineering
+
+MAX_NAME = 200
+_MAX_STEPS = 1e9
+_GAUGES = {"AWG": "a wire's or strand's diameter", "oz": "the thickness of copper"}
+_SYNONYMS = {  # words that are no slip of the keyboard, so no spelling comes near
+    "n": "turns",
+    "windings": "turns",
+    "transmitter": "tx",
+    "primary": "tx",
+    "receiver": "rx",
+    "secondary": "rx",
+    "wire": "conductor",
+    "gauge": "diameter",
+    "awg": "diameter",
+    "distance": "gap",
+    "freq": "frequency",
+    "voltage": "source_voltage",
+    "trials": "evaluations",
+    "ntrials": "evaluations",
+    "mur": "permeability",
+    "title": "name",
+}
+
+
+def read_number(value: object, key: Key) -> float:
+    """The SI value of a number within its key's bounds."""
+    number = parse_quantity(value, key.unit)
+    for gauge, use in _GAUGES.items():
+        if key.unit == "m" and key.gauge != gauge and gauge.lower() in str(value).lower():
+            raise InputError(f"{gauge} measures {use}; give this length in a unit such as mm")
+    if key.kind == "whole":
+        if isinstance(value, str) and key.high > 999 and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value):
+            raise InputError(f"{value} is ambiguous: the point could mark thousands; write a whole number without it")
+        if number != round(number):
+            raise InputError(f"must be a whole number, not {value}")
+    check_bounds(number, key)
+    return number
+
+
+def check_bounds(number: float, key: Key) -> None:
+    """Refuse a number that no design could give this key."""
+    if key.low <= number <= key.high:
+        return
+
+    def shown(value: float) -> str:
+        return f"{value:,.0f}" if key.kind == "whole" and abs(value) < 1e15 else engineering(value, key.unit)
+
+    if key.positive and number <= 0:
+        raise InputError(f"must be above zero, not {shown(number)}")
+    if number > key.high:
+        raise InputError(f"{shown(number)} is above the limit of {shown(key.high)}")
+    raise InputError(f"must be at least {shown(key.low)}, not {shown(number)}")
+
+
+def read_step(value: object, key: Key) -> float:
+    """The SI value of a range's step."""
+    if "awg" in str(value).lower():
+        raise InputError("gauges are not evenly spaced; list them instead, as {choices: [18 AWG, 20 AWG]}")
+    step = parse_quantity(value, key.unit, difference=True)
+    if step <= 0 or (key.kind == "whole" and step != round(step)):
+        raise InputError(f"must be {'a whole number ' if key.kind == 'whole' else ''}above zero, not {value}")
+    return step
+
+
+def read_flag(value: object) -> bool:
+    """True or false, in any of YAML's spellings."""
+    word = str(value).lower()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise InputError(f"must be true or false, not {quoted(value)}")
+    return word in ("true", "yes", "on", "1")
+
+
+def one_line(value: object) -> str:
+    """`value` as one line of printable text."""
+    return " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+
+
+def match_name(value: object, key: Key) -> str | None:
+    """The canonical form of one of the key's names, if `value` is one."""
+    if not key.names or not isinstance(value, str | bool):
+        return None
+    word = fold(re.sub("[–—‑/]", "-", str(value)))
+    name = next((name for name in key.names if fold(name) == word), key.aliases.get(word))
+    return name if name in key.names else None
+
+
+def read_scalar(value: object, key: Key) -> float | str:
+    """A number or name of any key."""
+    if key.kind == "text":
+        if not 1 <= len(one_line(value)) <= MAX_NAME:
+            raise InputError(f"must have from 1 to {MAX_NAME} characters")
+        return one_line(value)
+    if name := match_name(value, key):
+        return name
+    if key.numeric and not (key.names and str(value).isalpha()):
+        return read_number(value, key)
+    guess = nearest(str(value), key.names)
+    options = ", ".join(key.names) + (f", or a value such as 10 {key.unit}" if key.numeric else "")
+    raise InputError(f"{quoted(value)} is unknown; {f'did you mean {guess}? It takes' if guess else 'use'} {options}")
+
+
+def make_range(path: str, key: Key, low: float, high: float, step: float | None = None, log: bool = False) -> Variable:
+    """The variable for a range whose parts are each valid."""
+    if low > high:
+        raise InputError(f"min ({engineering(low, key.unit)}) is above max ({engineering(high, key.unit)}); swap them")
+    if log and low <= 0:
+        raise InputError("log: true needs a min above zero")
+    if step is None and key.kind == "whole":
+        step = 1.0
+    if step is None:
+        return Variable(path, key.unit, "float", low, high, None, log)
+    if (high - low) / step > _MAX_STEPS:
+        raise InputError(f"the range has more than the limit of {_MAX_STEPS:,.0f} steps; leave step out")
+    steps = math.floor((high - low) / step + 1e-6)
+    if not steps and high > low:
+        raise InputError("step is larger than the whole range from min to max; check its unit")
+    last = float(grid(low, step, steps, key.unit))
+    return Variable(path, key.unit, "int" if key.kind == "whole" and step == 1 else "step", low, last, step, log)
+
+
+def write_range(variable: Variable) -> dict[str, str | bool]:
+    """A range in the file's format."""
+    unit = variable.unit
+    written: dict[str, str | bool] = {
+        "min": format_quantity(variable.low, unit),
+        "max": format_quantity(variable.high, unit),
+    }
+    if variable.kind == "step" and variable.step:
+        written["step"] = f"{variable.step!r} K" if unit == "K" else format_quantity(variable.step, unit)
+    return written | {"log": True} if variable.log else written
+
+
+def unknown_key(name: str, known: Iterable[str], section: str) -> str:
+    """The message for a key that does not belong in `section`, with the best guess at what was meant."""
+    known = list(known)
+    if spaced := re.fullmatch(r"(\w+) ?[:=] ?(.+)", name):
+        return f"write {quoted(f'{spaced[1]}: {spaced[2]}')}, with a colon and then a space"
+    if _SYNONYMS.get(fold(name)) in known:
+        return f"unknown key; did you mean {_SYNONYMS[fold(name)]}?"
+    homes = [path for path, _ in walk() if fold(path.rpartition(".")[2]) == fold(name)]
+    homes.sort(key=lambda path: (not path.startswith(section), path[:2] != section[:2], "." in path))
+    if homes:
+        home = homes[0].rpartition(".")[0].replace(".0", "")
+        return f"unknown key here; it belongs {f'under {home}' if home else 'at the top level'} (check the indentation)"
+    if "." in name and fold(name.split(".")[0]) in FILE.keys:
+        return "unknown key; write each part of a path as a key of its own, indented under the last"
+    if guess := nearest(name, known):
+        return f"unknown key; did you mean {guess}?"
+    return f"unknown key; the keys here are {', '.join(known)}"

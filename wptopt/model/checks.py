@@ -63,6 +63,7 @@ class Faults:
     def __init__(self, count: int) -> None:
         self.amount: Floats = np.zeros(count)
         self._reasons: list[tuple[Bools, Callable[[int], DesignError]]] = []
+        self._refusals: dict[int, DesignError] = {}
 
     def add(self, rows: Bools, key: str, text: Callable[[int], str], amount: Floats | float = 1.0) -> None:
         """Mark `rows`. `amount` is the relative size of the fault, which shows a search the way out."""
@@ -70,19 +71,21 @@ class Faults:
             self.amount += np.where(rows, np.fmax(amount, 1e-9), 0.0)
             self._reasons.append((rows, lambda row: DesignError(key, text(row))))
 
-    def refuse(self, row: int, error: DesignError) -> None:
-        """Mark one row with a ready error."""
-        self.add(np.arange(len(self.amount)) == row, error.key, lambda _: error.message)
+    def refuse(self, rows: Ints | list[int], error: DesignError, amount: float = 1.0) -> None:
+        """Mark the numbered `rows` with a ready error, unless they are marked already."""
+        for row in np.unique(rows).tolist():
+            if not self.amount[row]:
+                self.amount[row], self._refusals[row] = max(amount, 1e-9), error
 
     def include(self, other: Faults, index: Ints, parent: str = "") -> None:
         """Take over the faults of a part, whose row ``index[i]`` belongs to row ``i``."""
-        if other._reasons:
+        if other.amount.any():
             self.amount += other.amount[index]
             self._reasons.append((other.amount[index] > 0, lambda row: other.error(index[row]).under(parent)))
 
     def error(self, row: int) -> DesignError:
         """The first fault of a marked row."""
-        return next(reason(row) for rows, reason in self._reasons if rows[row])
+        return self._refusals.get(row) or next(reason(row) for rows, reason in self._reasons if rows[row])
 
     def check(self, row: int = 0) -> None:
         """Raise the first fault of `row`, if it has one."""
@@ -92,5 +95,5 @@ class Faults:
     def copy(self) -> Faults:
         """An independent record that starts from this one."""
         other = Faults(len(self.amount))
-        other.amount, other._reasons = self.amount.copy(), list(self._reasons)
+        other.amount, other._reasons, other._refusals = self.amount.copy(), list(self._reasons), dict(self._refusals)
         return other

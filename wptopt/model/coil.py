@@ -151,7 +151,7 @@ class Coil:
 
     def flux_density(self, points: ArrayLike) -> Floats:
         """B (T) of the coil's DC `current` at `points` (..., 3), with the coil placed as a transmitter."""
-        return self._alone(None).flux_density(points).real
+        return self._alone(None).checked_flux_density(points)
 
     @cached_property
     def inductance(self) -> float:

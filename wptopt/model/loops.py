@@ -59,12 +59,16 @@ class Loops(NamedTuple):
 
         Outside it, a round conductor acts as its centre line. A trace becomes several filaments across its width.
         """
-        count = 1
-        width, height = np.array(coil.conductor.width), np.array(coil.conductor.height)
-        if isinstance(coil.conductor, Trace):
-            count = min(int(filament_count(width, height, np.array(clearance))), MAX_FILAMENTS)
+        if not isinstance(coil.conductor, Trace):
+            return cls.divided(coil, behind, 1)
+        count = filament_count(np.array(coil.conductor.width), np.array(coil.conductor.height), np.array(clearance))
+        return cls.divided(coil, behind, min(int(count), MAX_FILAMENTS))
+
+    @classmethod
+    def divided(cls, coil: Coil, behind: int, count: int) -> Loops:
+        """`coil` with `count` filaments to a turn."""
         nodes, weights = gauss_rule(count)
-        across, along = strip(width, height)
+        across, along = strip(np.array(coil.conductor.width), np.array(coil.conductor.height))
         radii, heights, shares = np.empty((3, count, coil.layers, coil.turns))
         radii[:] = np.add(coil.radii, across * nodes[:, None, None])
         heights[:] = behind * np.array(coil.layer_depths)[:, None] + along * nodes[:, None, None]

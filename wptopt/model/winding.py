@@ -51,7 +51,7 @@ class Winding(NamedTuple):
 
 def lay_out(keys: Mapping[str, Any], shape: str, width: Floats, faults: Faults) -> Winding:
     """Place the turns and layers that `keys` describe; each value is a number or an array with one for each row."""
-    for key in _ROUND + ("radii",) if shape == "rectangle" else _OBLONG:
+    for key in (*_ROUND, "radii") if shape == "rectangle" else _OBLONG:
         if key in keys:
             use = "inner_width and inner_length, or outer_width and outer_length"
             use = use if shape == "rectangle" else "inner_radius, inner_diameter or outer_diameter, or shape: rectangle"
@@ -147,7 +147,8 @@ def _check_surplus(
     weight = winding.turns - 1 if key in ("pitch", "spacing") else 1
     miss = np.nan_to_num(np.abs(implied - value) * weight / (1 if pure else np.abs(winding.radii[:, -1]) + width))
     only_single_turns = key.startswith("outer") and not {"pitch", "spacing", "radii"} & keys.keys()
-    if (miss > _AGREEMENT).any() and not only_single_turns and any(np.ndim(keys.get(k)) for k in (key, *used[:2])):
+    varies = any(isinstance(keys.get(name), np.ndarray) for name in (key, *used))
+    if varies and not only_single_turns and (miss > _AGREEMENT).any():
         raise DesignError(key, f"is already fixed by {others}, so they cannot vary freely; make it a constraint")
     unit = "" if pure else "m"
     faults.add(

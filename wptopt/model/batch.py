@@ -1,0 +1,91 @@
+"""A batch of designs as arrays, and what evaluating it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wptopt.arrays import Floats, Ints
+from wptopt.errors import DesignError
+from wptopt.model.checks import Faults
+from wptopt.model.coils import Coils
+from wptopt.model.link import Link
+
+SIDES = ("tx", "rx")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Batch:
+    """Designs of one structure: the same shapes, kinds of conductor and plate, topology and probe names.
+
+    Attributes
+    ----------
+    coils, index
+        The distinct, buildable coils of each side, and (n, sides) which of them each design has.
+    currents
+        (n, sides) as given, A.
+    poses
+        (n, 6) nominal poses.
+    frequency
+        (n,) Hz; all 0 for DC.
+    links, link_index
+        The distinct links, if any, and which of them each design has.
+    tuning
+        A tuned link that supplies whatever `links` leave open. Without it, each design is tuned by itself.
+    envelope
+        (n, 2, 6) least and greatest deviations from the nominal pose.
+    probes
+        (n, 3) for each name.
+    """
+
+    coils: tuple[Coils, ...]
+    index: Ints
+    currents: Floats
+    poses: Floats
+    frequency: Floats
+    faults: Faults
+    links: Sequence[Link] = ()
+    link_index: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    tuning: Link | None = None
+    envelope: Floats | None = None
+    probes: Mapping[str, Floats] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.poses)
+
+    @property
+    def is_pair(self) -> bool:
+        """Whether there is an rx."""
+        return len(self.coils) == 2
+
+    @property
+    def is_dc(self) -> bool:
+        """Whether there is no frequency."""
+        return not self.frequency.any()
+
+    @property
+    def has_plates(self) -> bool:
+        """Whether either coil has a backing."""
+        return any(coils.has_plates for coils in self.coils)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Metrics of a batch of designs.
+
+    Attributes
+    ----------
+    values
+        One array for each metric, NaN where the design cannot be built.
+    fault
+        0 for a design that can be built; otherwise above 0, and growing with the overlap.
+    errors, warnings
+        For each design, why it cannot be built and where its models are out of range. Empty unless asked for.
+    """
+
+    values: dict[str, Floats]
+    fault: Floats
+    errors: list[DesignError | None] = field(default_factory=list)
+    warnings: list[list[str]] = field(default_factory=list)

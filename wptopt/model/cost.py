@@ -1,0 +1,51 @@
+"""How long an evaluation roughly takes, from the design's structure alone.
+
+A search sizes its effort by this rather than by a clock, so that a seed gives the same front on every machine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from wptopt.model.batch import Batch
+from wptopt.model.conductors import Litz
+from wptopt.model.coupling import INTEGRAL_PER_PAIR
+from wptopt.model.envelope import typical_poses
+from wptopt.model.metrics import Metric
+from wptopt.model.pose import OFFSET_X, OFFSET_Y, TILT_X, TILT_Y
+
+_OVERHEAD, _COAXIAL_PER_PAIR, _POLYGON_PER_PAIR = 3e-6, 8e-9, 1.5e-7
+_POSED_OVERHEAD, _LINK = 1.5e-4, 3e-4
+_LITZ, _EDDY_PER_TURN = 4e-4, 2e-4
+_PLATES_COAXIAL, _PLATES_POSED = 3e-3, 1e-2
+
+
+def seconds_per_design(batch: Batch, metrics: Sequence[Metric]) -> float:
+    """The cost of `metrics` for the first design of `batch`."""
+    if all(metric.kind != "field" for metric in metrics):
+        return _OVERHEAD
+    loops, once = [], _OVERHEAD
+    for coils in batch.coils:
+        turns = int(coils.winding.turns[0] * coils.winding.layers[0])
+        loops.append(turns * (2 if coils.is_trace else 1))
+        once += loops[-1] ** 2 / 2 * (_POLYGON_PER_PAIR if coils.sides or coils.is_trace else _COAXIAL_PER_PAIR)
+        if not batch.is_dc:
+            once += _LITZ if isinstance(coils.conductors[0], Litz) else _EDDY_PER_TURN * turns * max(turns / 20, 1)
+    if not batch.is_pair:
+        return once + _PLATES_COAXIAL * batch.has_plates
+    scanned = batch.envelope is not None and any(metric.statistic for metric in metrics)
+    moves = batch.poses[0] != 0
+    if scanned and batch.envelope is not None:
+        moves |= batch.envelope[0].any(axis=0)
+    tilted = moves[[TILT_X, TILT_Y]].any() or any(coils.sides for coils in batch.coils)
+    poses = typical_poses(batch) + 1 if scanned else 1
+    pairs = loops[0] * loops[1]
+    if tilted or moves[[OFFSET_X, OFFSET_Y]].any():
+        once += _POSED_OVERHEAD * (4 if scanned else 1) + pairs * INTEGRAL_PER_PAIR * (
+            poses if tilted else min(poses, 6)
+        )
+        plates = _PLATES_POSED
+    else:
+        once += poses * pairs * _COAXIAL_PER_PAIR
+        plates = _PLATES_COAXIAL
+    return once + _LINK * bool(batch.links) * (4 if scanned else 1) + poses * plates * batch.has_plates

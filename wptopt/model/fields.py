@@ -1,0 +1,42 @@
+"""The field of one winding in air at any points, and the step between a coil's own frame and tx's."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats
+from wptopt.model.coil import Coil
+from wptopt.model.conductors import Trace
+from wptopt.model.loops import MAX_FILAMENTS, Loops, filament_count
+from wptopt.model.pose import Pose, centres, matrices
+from wptopt.model.rows import groups
+from wptopt.model.solids import Solid
+
+_MIRROR = np.array([1.0, 1.0, -1.0])
+
+
+def air_field(coil: Coil, side: int, poses: Floats, points: Floats) -> Floats:
+    """B (T) per ampere at `points` (m, P, 3), of `coil` as tx (`side` 0) or as rx in `poses`; NaN in the conductor."""
+    turns = matrices(poses)
+    local = ((points - centres(poses)[:, None]) @ turns if side else points).reshape(-1, 3)
+    behind = 1 if side else -1
+    distance = Solid.of(coil, behind, plates=False).distance(local)
+    counts = np.ones(len(local), dtype=np.int64)
+    if isinstance(coil.conductor, Trace):
+        counts = filament_count(np.array(coil.conductor.width), np.array(coil.conductor.height), distance)
+    field = np.empty(local.shape)
+    for rows in groups(counts := np.minimum(counts, MAX_FILAMENTS)):
+        field[rows] = Loops.divided(coil, behind, int(counts[rows[0]])).field(local[rows])
+    field[distance <= 0] = np.nan
+    field = field.reshape(points.shape)
+    return field @ turns.transpose(0, 2, 1) if side else field
+
+
+def to_world(side: int, pose: Pose, sites: Floats) -> Floats:
+    """Points on a winding, given as if it were tx's, in tx's frame."""
+    return (sites * _MIRROR) @ pose.matrix.T + pose.centre if side else sites
+
+
+def to_winding(side: int, pose: Pose, field: Complexes) -> Complexes:
+    """B from tx's frame into that of `to_world`'s sites. B is an axial vector, so a mirror flips its x and y."""
+    return (field @ pose.matrix) * -_MIRROR if side else field

@@ -1,0 +1,73 @@
+"""Self-inductance of windings in air with uniform current, internal inductance included."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wptopt.arrays import Floats
+from wptopt.formulas import assess, disk_series, modified_wheeler, mohan
+from wptopt.formulas._agm import MU0
+from wptopt.model.coaxial import among_filaments, gauss_rules
+from wptopt.model.coils import Coils
+from wptopt.model.loops import strip
+from wptopt.model.polygons import polygon_sum
+from wptopt.model.sections import section_correction
+
+_WIRE_MEAN_DISTANCE = math.exp(-1 / 4) / 2  # geometric mean distance of a disc from itself, over its diameter
+_TRACE_MEAN_DISTANCE = 0.2235  # the same for a rectangle, over width + thickness; `section_correction` makes it exact
+_SPARSE = 3.0  # spacing over width beyond which Mohan et al. (1999) no longer vouch for their formulas
+_DISAGREEMENT = 0.03
+_STOUT = 0.2  # conductor radius over turn radius at which the thin-ring formula is 1 % low
+
+
+def self_inductance(coils: Coils) -> Floats:
+    """L (H) of each coil, by its `inductance_model`."""
+    return turn_sum(coils) if coils.inductance_model == "turn_sum" else _closed_form(coils)
+
+
+def turn_sum(coils: Coils) -> Floats:
+    """L (H) as the sum of every turn's own inductance and the mutual inductance of every pair of turns."""
+    radii, turns, _, _, layers = coils.winding
+    filaments = np.ones(len(coils), dtype=np.int64)
+    own_distance = _WIRE_MEAN_DISTANCE * coils.width
+    if coils.is_trace:
+        extent = np.maximum(*strip(coils.width, coils.height))
+        filaments += (extent > 0.1 * coils.width) + 4 * (extent > 0.125 * (radii[:, 0] + radii[:, -1]))
+        own_distance = _TRACE_MEAN_DISTANCE * (coils.width + coils.height) / filaments
+    if coils.sides:
+        total = polygon_sum(coils, filaments, own_distance)
+    else:
+        rings = MU0 * radii * (np.log(8 * radii / own_distance[:, None]) - 2)
+        share = (gauss_rules(int(filaments.max()))[:, 1] ** 2).sum(axis=1)[filaments]
+        total = among_filaments(coils, filaments) + share * layers * rings.cumsum(axis=1)[range(len(coils)), turns - 1]
+    return total + section_correction(coils, filaments, own_distance) if coils.is_trace else total
+
+
+def doubts(coils: Coils) -> Iterator[tuple[int, str]]:
+    """Each row whose `self_inductance` is outside its model's range, with the reason."""
+    radii, _, stretch, _, _ = coils.winding
+    mean_radius = (radii[:, 0] + radii[:, -1]) / 2 + np.minimum(stretch, 0)
+    limit = _STOUT / 2 if coils.sides else _STOUT  # corners add an error of first order
+    for row in np.flatnonzero(coils.height / 2 > limit * mean_radius):
+        yield row, "the conductor is thick for so small a coil, so its inductance may be off by more than 1 %"
+    model = coils.inductance_model
+    if model == "turn_sum":
+        return
+    error = _closed_form(coils) / turn_sum(coils) - 1
+    sparse = np.diff(radii).max(axis=1, initial=0) > (1 + _SPARSE) * coils.width
+    for row in np.flatnonzero(sparse | (np.abs(error) > _DISAGREEMENT)):
+        cause = "too sparse" if sparse[row] else "too sparse, too uneven or too full"
+        verdict = f"it differs from the turn sum by {100 * error[row]:+.1f} %; use inductance_model: turn_sum"
+        yield row, f"the winding is {cause} for {model}, which assumes dense, even turns: {verdict}"
+
+
+def _closed_form(coils: Coils) -> Floats:
+    """Its range is judged by `doubts`, against this winding's own turn sum."""
+    outer, inner = (coils.winding.size(key, coils.width) for key in ("outer_diameter", "inner_diameter"))
+    if coils.inductance_model == "disk_series":
+        return assess(disk_series, coils.winding.turns, outer, inner).value
+    formula = mohan if coils.inductance_model == "mohan" else modified_wheeler
+    return assess(formula, coils.winding.turns, outer, inner, shape=coils.shape).value

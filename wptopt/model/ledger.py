@@ -1,0 +1,70 @@
+"""What one evaluation of a batch learns on its way: faults, warnings, and results that all poses share."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from wptopt.arrays import Floats
+from wptopt.model import inductance
+from wptopt.model.batch import SIDES, Batch
+from wptopt.model.link import Link
+from wptopt.model.rows import groups
+
+_FIGURES = re.compile(r"[-+]?\d[\d.]*(e[-+]?\d+)?( [fpnµmkMG]?(?=[A-ZΩm]))?")
+
+
+def kind_of_warning(text: str) -> str:
+    """`text` without its figures: warnings that differ only in those say the same thing."""
+    return _FIGURES.sub("", text)
+
+
+def distinct_warnings(warnings: Iterable[Iterable[str]]) -> list[str]:
+    """The first warning of each kind among those of many designs."""
+    kinds: dict[str, str] = {}
+    for text in dict.fromkeys(text for texts in warnings for text in texts):
+        kinds.setdefault(kind_of_warning(text), text)
+    return list(kinds.values())
+
+
+class Ledger:
+    """Warnings are gathered only if `explain` is set, since a search has no use for them and some cost time."""
+
+    def __init__(self, batch: Batch, *, explain: bool) -> None:
+        self.batch = batch
+        self.explain = explain
+        self.faults = batch.faults.copy()
+        self._warnings: defaultdict[int, dict[str, str]] = defaultdict(dict)
+        self._inductance: dict[int, Floats] = {}
+        self.tuned_links: list[Link] = []
+        self.tuned_index = np.full(len(batch), -1)
+        """Which of `tuned_links` each design has."""
+
+    def warn(self, designs: Iterable[int], text: str) -> None:
+        """Attach a warning to `designs`. Of several that differ only in their figures, the first is kept."""
+        kind = kind_of_warning(text)
+        for design in designs:
+            self._warnings[int(design)].setdefault(kind, text)
+
+    def warnings(self) -> list[list[str]]:
+        """Each design's warnings."""
+        return [list(self._warnings[row].values()) if row in self._warnings else [] for row in range(len(self.batch))]
+
+    def air_inductance(self, side: int) -> Floats:
+        """DC self-inductance in air of each distinct coil of a side."""
+        if side not in self._inductance:
+            self._inductance[side] = inductance.self_inductance(self.batch.coils[side])
+            if self.explain:
+                self._doubt_inductance(side)
+        return self._inductance[side]
+
+    def _doubt_inductance(self, side: int) -> None:
+        texts = defaultdict(list)
+        for coil, text in inductance.doubts(self.batch.coils[side]):
+            texts[coil].append(f"{SIDES[side]}: {text}")
+        for designs in groups(self.batch.index[:, side]) if texts else ():
+            for text in texts[self.batch.index[designs[0], side]]:
+                self.warn(designs, text)

@@ -1,0 +1,270 @@
+"""Designs in poses: where air, winding losses, plates and the link come together.
+
+Everything is computed when first read, so a metric costs only what it depends on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats, Ints
+from wptopt.errors import DesignError
+from wptopt.model import link
+from wptopt.model.batch import SIDES
+from wptopt.model.clearance import clearance
+from wptopt.model.coil import Coil, from_batch
+from wptopt.model.coupling import air_coupling, filaments_needed
+from wptopt.model.fields import air_field, to_winding, to_world
+from wptopt.model.ledger import Ledger
+from wptopt.model.loops import MAX_FILAMENTS
+from wptopt.model.pose import Pose
+from wptopt.model.rows import groups
+
+if TYPE_CHECKING:
+    from wptopt.model.losses import Response
+    from wptopt.model.plates import Reaction
+
+_Result = TypeVar("_Result")
+_PHASES = np.exp(2j * np.pi * np.arange(64) / 64)
+
+
+class States:
+    """Rows that each put one design of the ledger's batch in one pose. All must be buildable and free of contact."""
+
+    def __init__(self, ledger: Ledger, designs: Ints, poses: Floats) -> None:
+        self.ledger, self.batch = ledger, ledger.batch
+        self.designs, self.poses = designs, poses
+        self.index = self.batch.index[designs]
+        self.frequency = self.batch.frequency[designs]
+        self.ports = len(self.batch.coils)
+        self._windings: dict[int, Complexes] = {}
+
+    def __len__(self) -> int:
+        return len(self.designs)
+
+    def has_computed(self, name: str) -> bool:
+        """Whether the property `name` has been read."""
+        return name in vars(self)
+
+    def coil(self, side: int, row: int) -> Coil:
+        """One row's coil."""
+        return from_batch(self.batch.coils[side], self.index[row, side])
+
+    def pose(self, row: int) -> Pose:
+        """One row's pose."""
+        return Pose(*self.poses[row].tolist())
+
+    def warn(self, rows: Ints | list[int], text: str) -> None:
+        """Attach a warning to the designs of `rows`."""
+        if self.ledger.explain:
+            self.ledger.warn(self.designs[rows], text)
+
+    def attempt(
+        self, rows: Ints | list[int], key: str, function: Callable[..., _Result], *args: object
+    ) -> _Result | None:
+        """Call a model that may refuse. A refusal becomes a fault of the designs of `rows`, below `key`."""
+        try:
+            return function(*args)
+        except DesignError as error:
+            self.ledger.faults.refuse(self.designs[rows], error.under(key))
+            return None
+
+    @cached_property
+    def air(self) -> Floats:
+        """(m, 7): M, then force and torque on rx per A², of the two windings alone."""
+        tx, rx = self.batch.coils
+        filaments = np.ones((len(self), 2), dtype=np.int64)
+        if tx.is_trace or rx.is_trace:
+            filaments = filaments_needed(tx, rx, self.index, clearance(tx, rx, self.index, self.poses))
+            self.warn(
+                np.flatnonzero(filaments.max(axis=1) > MAX_FILAMENTS),
+                "the coils are very close for so wide a trace: the force may be off by more than 1 %",
+            )
+        return air_coupling(tx, rx, self.index, self.poses, filaments)
+
+    @cached_property
+    def reactions(self) -> dict[int, Reaction]:
+        """The plates' solution for each row; empty without plates."""
+        if not self.batch.has_plates:
+            return {}
+        from wptopt.model import plates
+
+        def solve(row: int) -> Reaction:
+            rx = self.coil(1, row) if self.batch.is_pair else None
+            reaction = plates.solve(self.coil(0, row), rx, self.pose(row), float(self.frequency[row]))
+            for text in reaction.warnings if self.ledger.explain else ():
+                self.warn([row], text)
+            return reaction
+
+        solved = {row: self.attempt([row], "", solve, row) for row in range(len(self))}
+        return {row: reaction for row, reaction in solved.items() if reaction is not None}
+
+    @cached_property
+    def plates(self) -> Complexes:
+        """(m, ports, ports): the plates' change of the inductance matrix; its imaginary part is their loss."""
+        change = np.zeros((len(self), self.ports, self.ports), dtype=complex)
+        for row, reaction in self.reactions.items():
+            change[row] = reaction.inductance
+        return change
+
+    def responses(self, side: int) -> Iterator[tuple[Ints, Response]]:
+        """Sets of rows that share a coil and a frequency, with that winding's eddy-current response."""
+        from wptopt.model import losses
+
+        for rows in groups(self.index[:, side], self.frequency):
+            coil, frequency = self.coil(side, rows[0]), float(self.frequency[rows[0]])
+            response = self.attempt(rows, SIDES[side], losses.response, coil, frequency)
+            if response is not None:
+                yield rows, response
+
+    def winding(self, side: int) -> Complexes:
+        """The winding's resistance, plus jω times the change of its inductance by skin and proximity effect."""
+        if side not in self._windings:
+            values = self.batch.coils[side].dc_resistance[self.index[:, side]].astype(complex)
+            for rows, response in () if self.batch.is_dc else self.responses(side):
+                values[rows] = response.impedance
+                for text in response.warnings:
+                    self.warn(rows, f"{SIDES[side]}: {text}")
+                for row in rows if self.reactions else ():
+                    if reaction := self.reactions.get(row):
+                        pose, sites = self.pose(row), response.sites(reaction.axisymmetric)
+                        field = to_winding(side, pose, reaction.field(to_world(side, pose, sites))[side])
+                        values[row] = response.impedance_in(field, reaction.axisymmetric)
+            self._windings[side] = values
+        return self._windings[side]
+
+    def has_computed_winding(self, side: int) -> bool:
+        """Whether `winding` has been read."""
+        return side in self._windings
+
+    def inductance(self, side: int) -> Floats:
+        """Self-inductance in place, H."""
+        total = self.ledger.air_inductance(side)[self.index[:, side]]
+        if self.batch.has_plates:
+            total = total + self.plates[:, side, side].real
+        if not self.batch.is_dc:
+            total = total + self.winding(side).imag / (2 * np.pi * self.frequency)
+        return total
+
+    def backing_resistance(self, side: int) -> Floats:
+        """The loss in every plate, as a resistance in series with one coil, Ω."""
+        if self.batch.is_dc or not self.batch.has_plates:
+            return np.zeros(len(self))
+        return np.maximum(-2 * np.pi * self.frequency * self.plates[:, side, side].imag, 0.0) + 0.0
+
+    def resistance(self, side: int) -> Floats:
+        """Total series resistance, Ω."""
+        return self.winding(side).real + self.backing_resistance(side)
+
+    @property
+    def mutual(self) -> Floats:
+        """Mutual inductance, H."""
+        return self.air[:, 0] + self.plates[:, 0, 1].real if self.batch.has_plates else self.air[:, 0]
+
+    @property
+    def coupling(self) -> Floats:
+        """M / √(L₁L₂), signed."""
+        return self.mutual / np.sqrt(self.inductance(0) * self.inductance(1))
+
+    @cached_property
+    def impedance(self) -> Complexes:
+        """(m, ports, ports), Ω, without self-capacitance."""
+        omega = 2 * np.pi * self.frequency
+        z = np.empty((len(self), self.ports, self.ports), dtype=complex)
+        for side in range(self.ports):
+            z[:, side, side] = self.resistance(side) + 1j * omega * self.inductance(side)
+        if self.batch.is_pair:
+            z[:, 0, 1] = z[:, 1, 0] = 1j * omega * (self.air[:, 0] + self.plates[:, 0, 1])
+        return z
+
+    def self_capacitance(self, side: int) -> Floats:
+        """The winding's equivalent parallel capacitance, F."""
+        from wptopt.model import losses
+
+        values = np.full(len(self), np.nan)
+        for rows in groups(self.index[:, side]):
+            values[rows] = self.attempt(rows, SIDES[side], losses.self_capacitance, self.coil(side, rows[0])) or np.nan
+        return values
+
+    def self_resonance(self, side: int) -> Floats:
+        """The frequency at which the inductance in place resonates with the self-capacitance, Hz."""
+        return 1 / (2 * np.pi * np.sqrt(self.inductance(side) * self.self_capacitance(side)))
+
+    @cached_property
+    def link_states(self) -> list[tuple[Ints, link.LinkState]]:
+        """Sets of rows that share a tuned link, with its solution."""
+        tuned = self.ledger.tuned_index[self.designs]
+        return [
+            (rows, link.solve(self.ledger.tuned_links[tuned[rows[0]]], self.impedance[rows], self.frequency[rows]))
+            for rows in groups(tuned)
+        ]
+
+    def of_link(self, read: Callable[[link.LinkState], Floats | float]) -> Floats:
+        """One value of the solved link for each row."""
+        values = np.empty(len(self))
+        for rows, state in self.link_states:
+            values[rows] = read(state)
+        return values
+
+    @cached_property
+    def currents(self) -> Complexes:
+        """(m, ports): DC values or RMS phasors, A."""
+        currents = self.batch.currents[self.designs].astype(complex)
+        for rows, state in self.link_states if self.batch.links else ():
+            currents[rows] = state.currents
+        return currents
+
+    @cached_property
+    def _wrenches(self) -> tuple[Floats, Complexes]:
+        first, second = self.currents.T[:, :, None]
+        mean, oscillating = (first * second.conj()).real * self.air[:, 1:], first * second * self.air[:, 1:]
+        for row, reaction in self.reactions.items():
+            steady, swing = reaction.wrench(self.currents[row])
+            mean[row] += steady
+            oscillating[row] += swing
+        return mean + 0.0, oscillating
+
+    @property
+    def wrench(self) -> Floats:
+        """(m, 6): force (N) and torque (N·m) on rx, averaged over a period."""
+        return self._wrenches[0]
+
+    @property
+    def peak_force(self) -> Floats:
+        """The greatest magnitude of the force within a period, N."""
+        mean, swing = (part[:, :3] for part in self._wrenches)
+        if self.batch.is_dc:
+            return np.asarray(np.linalg.norm(mean, axis=1))
+        # The swing traces an ellipse. Start on its major axis, which in air is where the peak lies.
+        swing = swing * np.exp(-0.5j * np.angle((swing * swing).sum(axis=1, keepdims=True)))
+        phases = _PHASES if self.batch.has_plates else (1, -1)
+        return np.asarray(np.max([np.linalg.norm(mean + (swing * phase).real, axis=1) for phase in phases], axis=0))
+
+    def flux_density(self, points: Floats) -> Complexes:
+        """B (T) at `points` (m, P, 3), as DC values or RMS phasors; NaN inside a conductor."""
+        field = np.zeros(points.shape, dtype=complex)
+        for side in range(self.ports):
+            for rows in groups(self.index[:, side]):
+                per_ampere = air_field(self.coil(side, rows[0]), side, self.poses[rows], points[rows])
+                field[rows] += self.currents[rows, side, None, None] * per_ampere
+        for row, reaction in self.reactions.items():
+            field[row] += np.tensordot(self.currents[row], reaction.field(points[row]), axes=1)
+        return field
+
+    def probe(self, name: str) -> Floats:
+        """RMS flux density at a probe, T."""
+        field = np.asarray(np.linalg.norm(self.flux_density(self.batch.probes[name][self.designs, None])[:, 0], axis=1))
+        inside = np.isnan(field) & np.isfinite(self.currents).all(axis=1)
+        self.ledger.faults.refuse(self.designs[inside], DesignError(f"probes.{name}", "lies in a conductor; move it"))
+        return field
+
+    def peak_flux_density(self, side: int) -> Floats:
+        """The greatest flux density in a side's ferrite, in space and time, T."""
+        values = np.full(len(self), np.nan)
+        for row, reaction in self.reactions.items():
+            values[row] = reaction.peak_flux_density(side, self.currents[row])
+        return values

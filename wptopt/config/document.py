@@ -218,6 +218,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> ConfigEr
     lines = text.rstrip().split("\n")
     index = min(mark.line if mark else 0, len(lines) - 1)
     unspaced = [i for i in (index, index - 1) if i >= 0 and re.match(r"\s*\w+\s*(:[^\s]|=)", lines[i])]
+    if "nesting" in problem:
+        return ConfigError(_TOO_DEEP, file, index + 1)
     if unspaced:
         index, remedy = unspaced[0], "write `key: value`, with a colon and then a space"
     elif "flow" in context:

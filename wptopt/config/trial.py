@@ -73,17 +73,15 @@ def _check_options(study: Study, x: Floats, broken: dict[int, DesignError]) -> N
 def _check_goals(study: Study, tree: dict[str, Any], designs: Designs) -> None:
     goals = [(f"objectives.{index}", goal.metric) for index, goal in enumerate(study.objectives)]
     goals += [(f"constraints.{index}", goal.metric) for index, goal in enumerate(study.constraints)]
-    available = set(designs.available_metrics())
     for path, metric in goals:
         for name in metric.split(MINUS):
-            over_envelope = "envelope" in tree and name[name.find("(") + 1 : -1] in available
-            if name in available or over_envelope or isinstance(trees.at(tree, name), float | np.ndarray):
+            if isinstance(trees.at(tree, name), float | np.ndarray):
                 continue
             if not metrics.lookup(name):
                 where = "with every option of the choices" if study.batcher.forks else "in this file"
                 raise study.source.error(path, f"{name} has no number {where}; add that key, or name another metric")
             try:
-                designs.evaluate([name])
+                metrics.resolve(designs, [name])
             except DesignError as error:
                 raise study.source.error(path, f"{error.key} {error.message}") from None
 

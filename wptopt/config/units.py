@@ -67,7 +67,7 @@ _DIMENSIONS = {
 }
 
 _QUANTITY = re.compile(
-    r"([+-]?) ?([.,]?\d(?:[\d.,]|[ '’_](?=\d{3}(?!\d)))*)(?:[eE]([+-]?\d{1,5}))? ?([^\d.,:+-].*)?", re.DOTALL
+    r"([+-]?) ?([.,]?\d(?:[\d.,]|[ '’_](?=\d{3}(?!\d)))*)(?:[eE]([+-]?\d{1,5}))? ?([^\d.,:+ -].*)?", re.DOTALL
 )
 _GAUGE = re.compile(r"#?([\d/]{1,4}) ?awg|awg ?[#-]?([\d/]{1,4})", re.IGNORECASE)
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‑": "-", "º": "°", "˚": "°", "\u200b": None, "\ufeff": None})
@@ -126,7 +126,7 @@ def format_quantity(value: float, unit: str) -> str:
         return f"{_digits(_EXACT.subtract(exact, _ZERO_CELSIUS))} degC"
     factor, label = display_scale([value], unit)
     label = label.replace("µ", "u").replace("Ω", "ohm")
-    if unit == "s" or _size(_fold(label), _DIMENSIONS[unit]) is None:
+    if unit == "s" or label == "Mm" or _size(_fold(label), _DIMENSIONS[unit]) is None:
         factor, label = 1.0, unit.replace("Ω", "ohm")
     return f"{_digits(exact.scaleb(round(math.log10(factor)), _EXACT))} {label}".strip()
 

@@ -64,7 +64,7 @@ class Plan:
         """The plan for `study`; it depends on neither the seed, the machine nor the number of workers."""
         space, names = Space(study.variables), searched_metrics(study)
         examples = _buildable(study, space)
-        designs = [study.design(x) for x in examples]
+        designs = study.designs(examples) if len(examples) else []
 
         def cost(*metrics: str) -> float:
             return max(float(np.mean([design.cost(metrics) for design in designs])), 1e-6) if designs else 1e-3

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +14,6 @@ from wptopt.search.points import Points, Problem
 from wptopt.search.result import InfeasibleError
 from wptopt.search.state import State
 
-if TYPE_CHECKING:
-    from wptopt.config import Study
 
 
 def published(state: State, plan: Plan) -> tuple[Points, Problem]:
@@ -41,8 +39,10 @@ def description(front: Points, problem: Problem, state: State) -> dict[str, Any]
     study, scale = problem.study, Scale.of(front.objectives)
     scaled = scale(front.objectives)
     columns = {"id": list(range(1, len(front) + 1))}
-    columns |= {path: np.asarray(values).tolist() for path, values in _variables(study, front).items()}
-    columns |= {name: front.values[:, i].tolist() for i, name in enumerate(problem.names) if name not in columns}
+    columns |= {path: values.tolist() for path, values in study.columns(front.x).items()}
+    for name, values in zip(problem.names, front.values.T, strict=True):
+        if name not in columns or not np.isfinite(columns[name]).all():  # a variable of an option that was not chosen
+            columns[name] = values.tolist()
     volumes = np.maximum.accumulate([hypervolume(scale(snapshot.objectives)) for snapshot in state.snapshots])
     return {
         "front": columns,
@@ -59,11 +59,6 @@ def description(front: Points, problem: Problem, state: State) -> dict[str, Any]
     }
 
 
-def _variables(study: Study, points: Points) -> dict[str, Any]:
-    columns = study.columns(points.x)
-    return {path: v if isinstance(v, np.ndarray) else np.array(v, dtype=object) for path, v in columns.items()}
-
-
 def shown(value: object, unit: str) -> str:
     """A value of the front as a person reads it."""
     return value if isinstance(value, str) else engineering(float(value), unit)  # type: ignore[arg-type]
@@ -73,7 +68,7 @@ def infeasibility(state: State, problem: Problem, reason: str) -> InfeasibleErro
     """The error for a search without a front: what the nearest design fails, and what that design is."""
     study = problem.study
     nearest = (state.population.front + state.population.reserve)[:1]
-    variables = {path: np.asarray(values).tolist()[0] for path, values in _variables(study, nearest).items()}
+    variables = {path: values.tolist()[0] for path, values in study.columns(nearest.x).items()}
     metrics = dict(zip(problem.names, nearest.values[0].tolist(), strict=True))
     lines, failed = [f"No feasible design. {reason}"], []
     if nearest.fault[0] > 0:

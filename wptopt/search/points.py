@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from wptopt.config import Study
 
 MARGIN = 1e-9  # relative; a metric can differ by about 1e-11 between batches, and `eval` must still meet the limit
-_ROUNDING = 1e-15  # a value this close to its limit equals it: a count, or a size on a grid
+_ROUNDING = 1e-14  # a value this close to its limit equals it: a count, or a size on a grid
 _UNDEFINED = 1e6  # the violation of a metric that has no value
 _UNBUILDABLE = 1e9
 _OBJECTIVE_BITS = 36  # objectives that agree to 11 digits are equal
@@ -110,8 +110,8 @@ class Problem:
             mantissa, exponent = np.frexp(signed)
             objectives = np.ldexp(np.rint(np.ldexp(mantissa, _OBJECTIVE_BITS)), exponent - _OBJECTIVE_BITS)
             for index, constraint in enumerate(self.study.constraints):
-                excess[:, index] = constraint.violation(column[constraint.metric])
-        excess[np.abs(excess) <= _ROUNDING] = 0.0
+                beyond = constraint.violation(column[constraint.metric])
+                excess[:, index] = np.where(np.abs(beyond) <= _ROUNDING * (not constraint.strict), 0.0, beyond)
         shortfall = np.where(excess == 0, 0.0, np.clip(excess + MARGIN, 0.0, 1e3))
         violation = np.where(np.isnan(shortfall), _UNDEFINED, shortfall).sum(axis=1)
         violation += _UNDEFINED * ~np.isfinite(signed).all(axis=1)

@@ -45,12 +45,16 @@ class Column:
 
     def text(self, value: float) -> str:
         """One value, already in display units, with its unit."""
-        if self.labels:
-            return self.labels[int(value)]
         if not math.isfinite(value):
             return "–"
+        if self.labels:
+            return self.labels[int(value)]
         number = f"{value:.0f}" if 1e4 <= abs(value) + 0.5 < 1e7 else f"{value + 0.0:.4g}"
         return number + self.unit if self.unit in ("", "°") else f"{number} {self.unit}"
+
+    def show(self, si: float) -> str:
+        """One SI value in this column's unit."""
+        return self.text(si * self.factor + self.shift)
 
     def hover(self, field: str) -> str:
         """A line of a hover template that reads this column from the trace's `field`."""

@@ -45,13 +45,3 @@ def grid(headers: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: Sequ
 
     table = tag("table", tag("thead", line("th", headers)), tag("tbody", *(line("td", row) for row in rows)))
     return tag("div", table, class_="scroll", tabindex="0")
-
-
-def warning_box(warnings: Iterable[str], *, shown: int = 5) -> Html:
-    """The warnings, each once, with those after the first `shown` folded away; nothing if there are none."""
-    items = [tag("li", text) for text in dict.fromkeys(warnings)]
-    if not items:
-        return Html()
-    rest = items[shown:]
-    folded = tag("details", tag("summary", f"{len(rest):,} more"), tag("ul", *rest)) if rest else ""
-    return tag("section", tag("h2", "Warnings"), tag("ul", *items[:shown]), folded, class_="warnings")

@@ -12,7 +12,8 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wptopt.report.markup import Html, asset, card, fill, grid, join, tag, warning_box
+from wptopt.report.markup import Html, asset, card, fill, grid, join, tag
+from wptopt.report.notices import warning_box
 from wptopt.report.theme import TEMPLATE, Spec, without_markup
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def figures_page(
     return document(title, body, {"figures": drawn}, intro=intro)
 
 
-def figure_cards(figures: Sequence[Spec]) -> tuple[Html, dict[str, Spec]]:
+def figure_cards(figures: Sequence[Spec], *, prefix: str = "figure") -> tuple[Html, dict[str, Spec]]:
     """A card for each figure, headed by its title, and the figures by the id of the element that they are drawn in.
 
     A string in a figure's ``layout.meta`` becomes a note under the heading.
@@ -57,11 +58,11 @@ def figure_cards(figures: Sequence[Spec]) -> tuple[Html, dict[str, Spec]]:
         heading = without_markup(title if isinstance(title, str) else title.get("text", ""))
         height = layout.pop("height", None)
         size = {"style": f"height: {float(height):g}px"} if height else {}
-        plot = tag("div", id=f"figure-{number}", class_="plot", role="figure", aria_label=heading, **size)
+        plot = tag("div", id=f"{prefix}-{number}", class_="plot", role="figure", aria_label=heading, **size)
         wide = {"data_wide": ""} if "xaxis2" in layout else {}  # subplots need the whole row
         cards.append(card(heading, tag("p", note, class_="note") if isinstance(note, str) else "", plot, **wide))
         layout = {key: value for key, value in layout.items() if key not in ("width", "template")}
-        drawn[f"figure-{number}"] = {"data": figure.get("data", []), "layout": layout}
+        drawn[f"{prefix}-{number}"] = {"data": figure.get("data", []), "layout": layout}
     return tag("div", *cards, class_="figures"), drawn
 
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints
 from wptopt.report.columns import Column, listed
-from wptopt.report.markup import Html, card, grid, join, warning_box
+from wptopt.report.markup import Html, card, grid, join
+from wptopt.report.notices import warning_box
 from wptopt.report.page import document, figure_cards
 from wptopt.report.theme import DIVERGING, MUTED, SEQUENTIAL, Spec, colour_bar, plain
 

@@ -2,7 +2,6 @@
 
 const byId = (id) => document.getElementById(id);
 const DATA = JSON.parse(byId("data").textContent);
-const NARROW = matchMedia("(max-width: 600px)");
 
 /** An element. Strings among the children become text, never markup; null and false are left out. */
 function element(name, attributes = {}, ...children) {

@@ -1,0 +1,166 @@
+"""Figures of a run: its front in two and three dimensions, parallel coordinates, and convergence.
+
+A trace's ``meta`` lists the rows of the front that it shows, so that the page can put other columns on its axes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wptopt.errors import InputError
+from wptopt.report.columns import Column, listed
+from wptopt.report.theme import BLUE, INK, SEQUENTIAL, VERMILION, Spec, colour_bar, plain
+
+if TYPE_CHECKING:
+    from wptopt.search.result import Run
+
+_HOVER_LINES = 16
+_PARALLEL_AXES = 24
+_EXTREME_SYMBOLS = ("diamond-open", "square-open", "triangle-up-open", "triangle-down-open")
+
+
+class Front:
+    """A run's front as columns in display units: objectives, then variables, then the other metrics."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.ids = [int(id) for id in run.front["id"]]
+        self.objectives = [objective.metric for objective in run.study.objectives]
+        self.variables = {variable.path: variable for variable in run.study.variables}
+        # Each variable's part of the points; NaN where it belongs to an option that was not chosen.
+        self.settings = {
+            variable: np.where(run.study.batcher.active(run.points, variable.path), values, np.nan)
+            for variable, values in zip(run.study.variables, run.points.T, strict=True)
+        }
+        names = dict.fromkeys([*self.objectives, *self.variables, *run.front.columns.drop("id")])
+        self.columns = {name: self._column(name) for name in names}
+
+    def _column(self, name: str) -> Column:
+        variable = self.variables.get(name)
+        if variable and any(isinstance(label, str) for label in variable.labels):
+            return Column(name, self.settings[variable], labels=tuple(map(str, variable.labels)))
+        values = self.run.front[name].to_numpy(dtype=float)
+        return Column.of(name, values, self.run.study.unit(name), log=bool(variable and variable.log))
+
+    def column(self, name: str) -> Column:
+        """The column called `name`."""
+        if name not in self.columns:
+            raise InputError(f"the front has no column {name!r}; choose from {', '.join(self.columns)}")
+        return self.columns[name]
+
+    def default_view(self) -> tuple[str, str, str]:
+        """x, y and colour: the objectives, and for want of a third the variable that best follows the first."""
+        first, *rest = self.objectives
+        if not rest:
+            return next((name for name in self.columns if name != first), first), first, ""
+        if len(rest) > 1:
+            return first, rest[0], rest[1]
+        spans = {name: np.ptp(self.columns[name].values) for name in self.variables if name not in self.objectives}
+        moving = [name for name, span in spans.items() if span > 0]
+        ranks = np.argsort(np.argsort(self.columns[first].values))
+        follows = {name: abs(np.corrcoef(ranks, self.columns[name].values)[0, 1]) for name in moving}
+        return first, rest[0], max(follows, key=follows.__getitem__, default="")
+
+    def landmarks(self) -> list[tuple[str, int]]:
+        """The name and row of the knee and of each extreme."""
+        if len(self.objectives) == 1 or len(self.ids) == 1:
+            return [("Best", self.ids.index(self.run.knee))]
+        extremes = [(f"Best {metric}", self.ids.index(id)) for metric, id in self.run.extremes.items()]
+        return [("Knee", self.ids.index(self.run.knee)), *extremes]
+
+    def flat(self, x: str, y: str, colour: str) -> Spec:
+        """The designs as points, with the knee and the extremes marked."""
+        axes = {"x": self.column(x), "y": self.column(y)}
+        marker = {"size": 9 if len(self.ids) < 200 else 7, **colouring(self.column(colour) if colour else None)}
+        traces = [self._points("scatter", axes, marker)]
+        (knee, row), *extremes = self.landmarks()
+        for (name, extreme), symbol in zip(extremes, _EXTREME_SYMBOLS, strict=False):
+            marker = {"symbol": symbol, "size": 14, "color": INK, "line": {"width": 1.5}}
+            traces.append(self._mark("scatter", axes, name, [extreme], marker))
+        star = {"symbol": "star", "size": 17, "color": VERMILION, "line": {"width": 1, "color": "white"}}
+        traces.append(self._mark("scatter", axes, knee, [row], star) | {"legendrank": 1})
+        legend = {"itemclick": False, "itemdoubleclick": False}
+        layout = {"xaxis": axes["x"].axis(), "yaxis": axes["y"].axis(), "hovermode": "closest", "legend": legend}
+        return {"data": traces, "layout": layout}
+
+    def solid(self, x: str, y: str, z: str, colour: str) -> Spec:
+        """The designs as points in space, with the knee and the extremes marked."""
+        axes = {"x": self.column(x), "y": self.column(y), "z": self.column(z)}
+        traces = [self._points("scatter3d", axes, {"size": 3.5, **colouring(self.column(colour) if colour else None)})]
+        (knee, row), *extremes = self.landmarks()
+        traces.append(self._mark("scatter3d", axes, knee, [row], {"symbol": "diamond", "size": 7, "color": VERMILION}))
+        marker = {"symbol": "diamond-open", "size": 7, "color": INK}
+        traces.append(self._mark("scatter3d", axes, "Extremes", [row for _, row in extremes], marker))
+        scene = {f"{axis}axis": column.axis() for axis, column in axes.items()}
+        scene |= {"camera": {"eye": {"x": 1.5, "y": -1.5, "z": 0.7}, "center": {"z": -0.15}}}
+        margin = {"l": 0, "r": 0, "t": 24, "b": 0}
+        return {"data": traces, "layout": {"scene": {**scene, "aspectmode": "cube"}, "margin": margin}}
+
+    def parallel(self) -> Spec:
+        """A line for each design, through an axis for each objective and each variable that all designs have."""
+        columns = [self.columns[name] for name in dict.fromkeys([*self.objectives, *self.variables])]
+        columns = [column for column in columns if np.isfinite(column.values).all()][:_PARALLEL_AXES]
+        dimensions = [
+            {"label": f"{plain(column.name)}<br>{plain(column.unit)}", "values": listed(column.values)}
+            | (column.ticks() or {"tickformat": ".4~g"})
+            for column in columns
+        ]
+        trace = {
+            "type": "parcoords",
+            "dimensions": dimensions,
+            "line": {"color": dimensions[len(self.objectives) - 1]["values"], "colorscale": SEQUENTIAL},
+            "unselected": {"line": {"color": "#d5dae1", "opacity": 0.3}},
+            "labelside": "bottom",
+            "labelfont": {"size": 12},
+            "tickfont": {"size": 11, "color": INK},
+            "rangefont": {"size": 1, "color": "white"},  # the ticks say as much
+        }
+        return {"data": [trace], "layout": {"margin": {"l": 64, "r": 64, "t": 16, "b": 60}}}
+
+    def _points(self, kind: str, axes: dict[str, Column], marker: Spec) -> Spec:
+        names = dict.fromkeys([*self.objectives, *(column.name for column in axes.values()), *self.variables])
+        columns = [self.columns[name] for name in names][:_HOVER_LINES]
+        cells = [[plain(c.text(value)) for value in c.values] if c.labels else listed(c.values) for c in columns]
+        lines = [column.hover(f"customdata[{index}]") for index, column in enumerate(columns, 1)]
+        return self._mark(kind, axes, "Designs", range(len(self.ids)), marker) | {
+            "showlegend": False,
+            "hoverinfo": "all",
+            "customdata": list(zip(self.ids, *cells, strict=True)),
+            "hovertemplate": "<br>".join(["<b>Design %{customdata[0]}</b>", *lines]) + "<extra></extra>",
+        }
+
+    @staticmethod
+    def _mark(kind: str, axes: dict[str, Column], name: str, rows: Sequence[int], marker: Spec) -> Spec:
+        places = {axis: listed(column.values[list(rows)]) for axis, column in axes.items()}
+        look = {"mode": "markers", "marker": marker, "name": plain(name), "hoverinfo": "skip"}
+        return {"type": kind, **places, **look, "meta": list(rows)}
+
+
+def colouring(column: Column | None) -> Spec:
+    """Marker settings that colour points by `column`, or all alike."""
+    if column is None:
+        return {"color": BLUE, "showscale": False}
+    bar = colour_bar(column.title) | column.ticks()
+    return {"color": listed(column.values), "colorscale": SEQUENTIAL, "showscale": True, "colorbar": bar}
+
+
+def convergence_figure(run: Run) -> Spec:
+    """The front's hypervolume, as a share of its final value, against the evaluations spent."""
+    history = run.history
+    trace = {
+        "type": "scatter",
+        "mode": "lines+markers" if len(history) <= 40 else "lines",
+        "x": listed(history["evaluations"].to_numpy(dtype=float)),
+        "y": listed(100 * history["hypervolume"].to_numpy(dtype=float)),
+        "customdata": listed(history[["seconds", "front_size"]].to_numpy(dtype=float)),
+        "hovertemplate": "<b>%{y:.2f} &#37;</b> after %{x:,} evaluations<br>"
+        "%{customdata[0]:.3~g} s, %{customdata[1]:,} on the front<extra></extra>",
+    }
+    layout = {
+        "xaxis": {"title": {"text": "evaluations"}, "rangemode": "tozero", "exponentformat": "SI", "minexponent": 3},
+        "yaxis": {"title": {"text": "hypervolume (&#37; of final)"}},
+    }
+    return {"data": [trace], "layout": layout}

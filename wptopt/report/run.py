@@ -1,0 +1,112 @@
+"""The report of a search."""
+
+from __future__ import annotations
+
+import base64
+import json
+import zlib
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wptopt.files import safe_name
+from wptopt.model.metrics import lookup
+from wptopt.report import brief
+from wptopt.report.columns import Column, listed
+from wptopt.report.front import Front, colouring, convergence_figure
+from wptopt.report.limits import NEAR, margins, pinned
+from wptopt.report.markup import Html, fill
+from wptopt.report.page import document
+from wptopt.report.scene import PAINTS, scene
+from wptopt.report.theme import Spec
+
+if TYPE_CHECKING:
+    from wptopt.search.result import Run
+
+
+def run_page(run: Run) -> str:
+    """The offline HTML report of `run`."""
+    front = Front(run)
+    x, y, colour = front.default_view()
+    several = len(front.objectives) > 2 and len(front.ids) > 1
+    solid = front.solid(x, y, colour, front.objectives[-1]) if several else None  # colour is the third objective
+    data = {
+        "ids": front.ids,
+        "columns": [_column(front, column) for column in front.columns.values()],
+        "constraints": _constraints(front),
+        "landmarks": front.landmarks(),
+        "warnings": [run.warnings.get(id, []) for id in front.ids],
+        "view": {"x": x, "y": y, "colour": colour},
+        "uncoloured": colouring(None),
+        "front": front.flat(x, y, colour),
+        "solid": solid,
+        "parallel": front.parallel() if several else None,
+        "figures": {"convergence": convergence_figure(run)},
+        "paints": PAINTS,
+        "fileName": safe_name(run.study.name),
+        "designs": _designs(front),
+    }
+    body = fill(
+        "run.html",
+        brief=brief.brief(front),
+        warnings=brief.warnings(front),
+        ranges=brief.ranges(front),
+        heading="Pareto front" if len(front.objectives) > 1 else "Optimum",
+        several=Html("" if several else "hidden"),
+        near=f"{100 * NEAR:g}",
+        versions=", ".join(f"{name} {version}" for name, version in run.versions.items()),
+    )
+    return document(
+        run.study.name,
+        body,
+        data,
+        kind=f"Search report · {len(front.ids):,} design{'s' * (len(front.ids) > 1)}",
+        scripts=("drawing.js", "state.js", "plots.js", "table.js", "design.js", "run.js"),
+        styles=("drawing.css", "run.css"),
+    )
+
+
+def _column(front: Front, column: Column) -> Spec:
+    name = column.name
+    bounds = {}
+    if variable := front.variables.get(name):
+        for end, rows in pinned(variable, front.settings[variable]).items():
+            bounds |= dict.fromkeys(np.flatnonzero(rows).tolist(), end)
+    metric = lookup(name)
+    return {
+        "name": name,
+        "unit": column.unit,
+        "meaning": metric.meaning if metric else "",
+        "group": "Objectives" if name in front.objectives else "Variables" if name in front.variables else "Metrics",
+        "values": listed(column.values),
+        "labels": column.labels,
+        "pinned": bounds,
+        "axis": column.axis(),
+        "colouring": colouring(column) | {"color": None},  # the page has the values already
+    }
+
+
+def _constraints(front: Front) -> list[Spec]:
+    constraints = []
+    for constraint in front.run.study.constraints:
+        distance, share, binds = margins(constraint, front.run.front[constraint.metric].to_numpy(dtype=float))
+        constraints.append(
+            {
+                "text": constraint.text,
+                "metric": constraint.metric,
+                "margin": listed(distance * front.columns[constraint.metric].factor),
+                "share": listed(share),
+                "binds": binds.astype(int).tolist(),
+            }
+        )
+    return constraints
+
+
+def _designs(front: Front) -> str:
+    """Each design's drawing and file, deflated: they differ little from row to row."""
+    run = front.run
+    designs = [
+        {"scene": scene(design), "file": run.design_file(id)}
+        for id, design in zip(front.ids, run.study.designs(run.points), strict=True)
+    ]
+    return base64.b64encode(zlib.compress(json.dumps(designs, separators=(",", ":")).encode(), 1)).decode()

@@ -1,5 +1,6 @@
 """The ``wptopt`` command: arguments, printing and exit status."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -15,7 +16,10 @@ _COMMANDS = (  # in the order of --help; each is the function `command` of the m
     "run",
     "eval",
     "pick",
+    "sweep",
     "report",
+    "compare",
+    "formulas",
     "schema",
 )
 
@@ -52,10 +56,12 @@ for _name in _COMMANDS:
 def main() -> None:
     """Run the command line. Exit status: 0 done, 2 bad input, 3 no feasible design, 130 interrupted."""
     prepare_streams()
+    gc.set_threshold(50_000)  # importing Numba makes many objects and no garbage
     try:
         try:
             app(prog_name="wptopt")
         finally:
+            gc.freeze()  # spares the collection at exit
             sys.stdout.flush()
     except BrokenPipeError:
         _leave(1)

@@ -1,0 +1,63 @@
+"""``wptopt compare``: the model beside an instrument's file."""
+
+from __future__ import annotations
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wptopt.cli.output import print_table, warn
+from wptopt.errors import InputError
+from wptopt.files import safe_name, write_atomically
+
+
+def command(
+    design: Annotated[Path, typer.Argument(metavar="DESIGN", help="A design file.")],
+    measurement: Annotated[
+        Path, typer.Argument(metavar="MEASUREMENT", help="A .s1p or .s2p file, or an impedance analyser's CSV.")
+    ],
+    coil: Annotated[str, typer.Option(metavar="tx|rx", help="The coil on the file's first or only port.")] = "tx",
+    report: Annotated[
+        Path | None,
+        typer.Option(
+            "--report", "-o", metavar="FILE", help="The HTML report.  [default: runs/DESIGN-vs-MEASUREMENT.html]"
+        ),
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print every point as JSON, and write a report only if one is named.")
+    ] = False,
+) -> None:
+    """Show the model beside a measurement."""
+    from wptopt.measure import compare, presentation
+
+    for given in (design, measurement):
+        if report is not None and report.exists() and given.exists() and report.samefile(given):
+            raise InputError(f"--report {report} would overwrite {given}; name another file, such as compare.html")
+    comparison = compare(design, measurement, coil=coil.lower())
+    rows = presentation.rows(comparison)
+    if as_json:
+        print(json.dumps(presentation.document(comparison)))
+    else:
+        print_table(presentation.HEADERS, rows)
+        print(f"\n{presentation.legend(comparison)}")
+        report = report or Path("runs", f"{safe_name(design.stem)}-vs-{safe_name(measurement.stem)}.html")
+    for text in comparison.warnings:
+        warn(text)
+    if report is not None:
+        import pandas as pd
+
+        from wptopt.report import figures_page
+
+        page = figures_page(
+            f"{design.name} beside {measurement.name}",
+            presentation.figures(comparison),
+            intro="Series values at each coil's terminals with the other coil open, as an analyser shows them. "
+            + presentation.legend(comparison),
+            table=pd.DataFrame(rows, columns=list(presentation.HEADERS)),
+            warnings=comparison.warnings,
+        )
+        write_atomically(report, page)
+        print(f"Report: {report}", file=sys.stderr if as_json else sys.stdout)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,7 +20,9 @@ from wptopt.notation import engineering
 if TYPE_CHECKING:
     from wptopt.config import Study
 
-_ROUNDING = 1e-12  # a relative violation this small is a design on its limit
+_ROUNDING = 1e-12  # a relative size that is no more than rounding error
+_STATISTICS = ("min", "mean", "max", "spread")
+_STATISTIC = re.compile(r"(\w+)\(([^()]*)\)")
 
 
 def command(
@@ -53,24 +56,47 @@ def command(
 def _print_metrics(study: Study, values: Mapping[str, float]) -> None:
     """The pair's metrics, the two coils side by side, then the envelope; the file's own keys are left out."""
     names = dict.fromkeys([*study.available_metrics(), *(goal.metric for goal in study.objectives)])
-    shown = {name: _text(values[name], study.unit(name)) for name in names}
+    values = _without_noise(study, values)
+    shown = {name: _text(values[name], study.unit(name)) for name in names if "(" not in name}
     sides = [side for side in ("tx", "rx") if any(name.startswith(f"{side}.") for name in shown)]
     per_coil = dict.fromkeys(name[3:] for name in shown if name.startswith(("tx.", "rx.")))
-    pair = [(name, text) for name, text in shown.items() if not name.startswith(("tx.", "rx.")) and "(" not in name]
+    pair = [(name, text) for name, text in shown.items() if not name.startswith(("tx.", "rx."))]
     coils = [(name, *(shown.get(f"{side}.{name}", "") for side in sides)) for name in per_coil]
-    tables = [(["pair" if "rx" in sides else "metric", "value"], pair), (["coil", *sides], coils)]
 
-    statistics = ("min", "mean", "max", "spread")
-    over_envelope = [name for name in values if name.endswith(")") and " - " not in name]
-    cells = {name: _text(values[name], study.unit(name)) for name in over_envelope}
-    inner = dict.fromkeys(name[name.index("(") + 1 : -1] for name in cells)
-    envelope = [(name, *(cells.get(f"{statistic}({name})", "") for statistic in statistics)) for name in inner]
-    tables.append((["over the envelope", *statistics], envelope))
+    cells = {name: _text(value, study.unit(name)) for name, value in values.items() if _STATISTIC.fullmatch(name)}
+    envelope = [
+        (name, *(cells.get(f"{statistic}({name})", "") for statistic in _STATISTICS))
+        for name in dict.fromkeys(_STATISTIC.sub(r"\2", name) for name in cells)
+        if (values.get(f"min({name})"), values.get(f"max({name})")) != (0, 0)
+    ]
+    tables: list[tuple[list[str], Sequence[Sequence[str]]]] = [
+        (["pair" if "rx" in sides else "metric", "value"], pair),
+        (["coil", *sides], coils),
+        (["over the envelope", *_STATISTICS], envelope),
+    ]
 
     for index, (headers, rows) in enumerate(table for table in tables if table[1]):
         if index:
             print()
         print_table(headers, rows)
+
+
+def _without_noise(study: Study, values: Mapping[str, float]) -> dict[str, float]:
+    """`values` with 0 for what is zero but for rounding, such as the mean force and the phase of a tuned link."""
+    force = values.get("peak_force", 0.0)
+    scales = {"N": force, "N·m": force * values["tx.outer_diameter"], "rad": 1.0}
+    clean = {
+        name: 0.0 if abs(value) < _ROUNDING * scales.get(study.unit(name), name.startswith("spread(")) else value
+        for name, value in values.items()
+    }
+    return (
+        {  # a spread around a mean of zero says nothing
+            name: value
+            for name, value in clean.items()
+            if not (name.startswith("spread(") and (clean.get(f"mean{name[6:]}") == 0 or value > 1 / _ROUNDING))
+        }
+        | {goal.metric: clean[goal.metric] for goal in study.objectives}
+    )
 
 
 def _print_constraints(study: Study, values: Mapping[str, float]) -> None:
@@ -84,7 +110,7 @@ def _print_constraints(study: Study, values: Mapping[str, float]) -> None:
         rows.append((constraint.text, _text(value, unit), distance, verdict))
     if rows:
         print()
-        print_table(["constraint", "value", "margin", ""], rows)
+        print_table(["constraint", "value", "margin", "verdict"], rows)
 
 
 def _text(value: float, unit: str) -> str:

@@ -94,7 +94,10 @@ class Batcher:
             if len(self._templates) >= _MAX_TEMPLATES:
                 self._templates.clear()
             picks = dict.fromkeys(self.choices, 0) | dict(zip(self.forks, structure, strict=True))
-            self._templates[structure] = trees.inherit(trees.choose(self._tree, picks))
+            template = trees.inherit(trees.choose(self._tree, picks))
+            if template.get("frequency") == "dc":
+                del template["frequency"]
+            self._templates[structure] = template
         return self._templates[structure]
 
     def _fill(self, node: Any, x: Floats) -> Any:

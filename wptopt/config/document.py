@@ -127,6 +127,7 @@ class _Composer:
 
     def node(self, event: Any, path: tuple[str, ...]) -> Node:
         self.last = event
+        line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event, path)
         if event.tag not in _PLAIN_TAGS:
@@ -136,7 +137,7 @@ class _Composer:
         if isinstance(event, yaml.ScalarEvent):
             empty = not event.style and event.value.lower() in ("", "~", "null")
             text = re.sub(r"^[“”„‘’](.*)[“”‘’]$", r"\1", event.value.strip())  # a word processor's quotes
-            node = Node(None if empty else text, event.start_mark.line + 1)
+            node = Node(None if empty else text, line)
         else:
             node = self.collection(event, path)
         if event.anchor:

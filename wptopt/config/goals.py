@@ -69,9 +69,9 @@ class Constraint:
         """How far each value lies outside the bounds, relative to their size; at most 0 where it is met."""
         values = np.asarray(values, dtype=float)
         if self.high == math.inf:
-            return (self.low - values) / self._scale
+            return np.asarray((self.low - values) / self._scale)
         if self.low == -math.inf:
-            return (values - self.high) / self._scale
+            return np.asarray((values - self.high) / self._scale)
         return np.asarray(np.maximum(self.low - values, values - self.high) / self._scale)
 
 

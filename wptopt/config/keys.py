@@ -242,7 +242,16 @@ FILE = Key(
         "tx": Key("section", "The transmitter coil", keys=_COIL),
         "rx": Key("section", "The receiver coil; without it, tx stands alone", keys=_COIL),
         **_POSE,
-        "frequency": Key("number", "Absent or 0 means DC", unit="Hz", low=0, high=1e10),
+        "frequency": Key(
+            "number",
+            "Absent, 0 or dc means direct current",
+            unit="Hz",
+            low=1e-3,
+            high=1e10,
+            positive=True,
+            names=("dc",),
+            aliases=dict.fromkeys(("0", "0.0", "0hz", "0khz", "0mhz"), "dc"),
+        ),
         "envelope": Key("section", "Deviations from the nominal pose that the design must tolerate", keys=_ENVELOPE),
         "link": Key("section", "The resonant circuit around the coils; needs rx and frequency", keys=_LINK),
         "probes": Key(

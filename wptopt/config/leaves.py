@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from wptopt.config.document import fold
 from wptopt.config.errors import nearest, quoted
 from wptopt.config.keys import FILE, Key, walk
-from wptopt.config.units import format_quantity, parse_quantity
+from wptopt.config.units import describe, format_quantity, parse_quantity
 from wptopt.config.variables import Variable, grid
 from wptopt.errors import InputError
 from wptopt.notation import engineering
@@ -92,7 +92,7 @@ def one_line(value: object) -> str:
 
 def match_name(value: object, key: Key) -> str | None:
     """The canonical form of one of the key's names, if `value` is one."""
-    if not key.names or not isinstance(value, str | bool):
+    if not key.names or not (isinstance(value, str | bool) or value == 0):
         return None
     word = fold(re.sub("[–—‑/]", "-", str(value)))
     name = next((name for name in key.names if fold(name) == word), key.aliases.get(word))
@@ -110,7 +110,7 @@ def read_scalar(value: object, key: Key) -> float | str:
     if key.numeric and not (key.names and str(value).isalpha()):
         return read_number(value, key)
     guess = nearest(str(value), key.names)
-    options = ", ".join(key.names) + (f", or a value such as 10 {key.unit}" if key.numeric else "")
+    options = ", ".join(key.names) + (f", or a value such as 10 {describe(key.unit)[1]}" if key.numeric else "")
     raise InputError(f"{quoted(value)} is unknown; {f'did you mean {guess}? It takes' if guess else 'use'} {options}")
 
 

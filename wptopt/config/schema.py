@@ -48,7 +48,11 @@ def _variable(key: Key, name: str, definitions: Schema) -> Schema:
 
 def _plain(key: Key, name: str, definitions: Schema) -> Schema:
     if key.numeric:
-        return {"anyOf": [_number(key), {"enum": list(key.names)}]} if key.names else _number(key)
+        return (
+            {"anyOf": [_number(key), {"enum": [*key.names, *([0] if "0" in key.aliases else [])]}]}
+            if key.names
+            else _number(key)
+        )
     if key.kind == "names":
         flags = [True, False] if "true" in key.aliases else []
         return {"enum": [*key.names, *(["aluminum"] if "aluminum" in key.aliases else []), *flags]}

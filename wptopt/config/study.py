@@ -21,8 +21,10 @@ from wptopt.config.units import format_quantity
 from wptopt.config.variables import Choice, Variable
 from wptopt.errors import DesignError, InputError
 from wptopt.model import metrics
-from wptopt.model.build import Designs, Outcome, build
+from wptopt.model.batch import Outcome
+from wptopt.model.build import Designs, build
 from wptopt.model.design import Design
+from wptopt.model.link import Link
 
 Point: TypeAlias = Sequence[float] | Floats
 
@@ -70,17 +72,20 @@ class Study:
         """The SI unit of a metric or of a key's path; empty for a pure number."""
         return goals.unit_of(name)
 
-    def evaluate(self, x: Floats, names: Iterable[str], explain: bool = False) -> Outcome:
+    def evaluate(
+        self, x: Floats, names: Iterable[str], explain: bool = False, *, tuning: Link | None = None
+    ) -> Outcome:
         """The metrics `names`, which may be keys of the file, at each row of `x`; NaN where it cannot be built.
 
-        With `explain`, the outcome also has each row's error and warnings.
+        With `explain`, the outcome also has each row's error and warnings. `tuning` supplies the parts that a link
+        leaves open; without it, each design is tuned by itself.
         """
         x, names = self.batcher.points(x), list(names)
         values = {name: np.full(len(x), np.nan) for name in names}
         fault = np.zeros(len(x))
         errors: list[DesignError | None] = [None] * len(x) if explain else []
         warnings: list[list[str]] = [[] for _ in errors]
-        for rows, tree, designs in self._built(x):
+        for rows, tree, designs in self._built(x, tuning):
             if isinstance(designs, DesignError):
                 fault[rows] = 1.0
                 for row in rows if explain else ():
@@ -98,11 +103,13 @@ class Study:
                 errors[row], warnings[row] = outcome.errors[place], outcome.warnings[place]
         return Outcome(values, fault, errors, warnings)
 
-    def _built(self, x: Floats) -> Iterator[tuple[Ints, dict[str, Any], Designs | DesignError]]:
+    def _built(
+        self, x: Floats, tuning: Link | None = None
+    ) -> Iterator[tuple[Ints, dict[str, Any], Designs | DesignError]]:
         """Each group's rows, tree and designs. Options that do not go together give their error instead."""
         for rows, tree in self.batcher.groups(x):
             try:
-                designs: Designs | DesignError = build(tree, len(rows))
+                designs: Designs | DesignError = build(tree, len(rows), tuning=tuning)
             except DesignError as error:
                 if not self.batcher.forks:
                     raise

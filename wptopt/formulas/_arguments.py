@@ -24,6 +24,7 @@ _SIGNED = {
 }
 UNITS = _POSITIVE | _ZERO_ALLOWED | _SIGNED
 MAX_TERMS = 20_000
+_LARGEST = 1e30  # keeps the powers in every formula clear of overflow and underflow
 
 _Choice = TypeVar("_Choice")
 
@@ -53,6 +54,8 @@ def _array(name: str, value: ArrayLike) -> Floats:
         good, rule = good & (array >= 0), "finite and not negative"
     if not good.all():
         raise InputError(f"{name} must be {rule}, not {f'{array[~good].flat[0]:g} {UNITS[name]}'.strip()}")
+    if np.any(np.abs(array) > _LARGEST) or (name in _POSITIVE and np.any(array < 1 / _LARGEST)):
+        raise InputError(f"{name} must lie between {1 / _LARGEST:g} and {_LARGEST:g} in size; give it in SI units")
     return array
 
 
@@ -68,6 +71,13 @@ def choose(name: str, value: str, table: Mapping[str, _Choice]) -> _Choice:
     if not isinstance(value, str) or value not in table:
         raise InputError(f"{name} must be one of {', '.join(table)}, not {value!r:.60}")
     return table[value]
+
+
+def switch(name: str, value: bool) -> bool:
+    """An option that is on or off. Text such as "false" would otherwise count as on."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, not {value!r:.60}")
+    return bool(value)
 
 
 def term_count(terms: int) -> int:

@@ -20,6 +20,11 @@ def circle_terms(near_squared: Floats, product: Floats) -> tuple[Floats, Floats]
     return work[2].reshape(product.shape), work[3].reshape(product.shape)
 
 
+def parallel_filaments(length: Floats, distance: Floats) -> Floats:
+    """M/μ0 of two straight filaments of one length, side by side."""
+    return length * (np.arcsinh(length / distance) - length / (np.hypot(length, distance) + distance)) / (2 * math.pi)
+
+
 def concentric_polygons(sides: int, gap: Floats) -> Floats:
     """M/μ0 of two regular polygons in one plane, 1 and 1 − `gap` from centre to flat; `sides` is even.
 

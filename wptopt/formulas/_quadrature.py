@@ -11,14 +11,14 @@ _BLOCK = 128  # integrals at a time, which bounds the memory
 
 
 @functools.cache
-def graded_rule() -> tuple[Floats, Floats]:
-    """Nodes and weights on (0, 1): Gauss panels that shrink threefold towards 0, down to 1e-15.
+def graded_rule(depth: int = 31, order: int = 12) -> tuple[Floats, Floats]:
+    """Nodes and weights on (0, 1): Gauss panels that of `order` nodes that shrink threefold towards 0, `depth` times.
 
-    Every panel is as far from 0 as half its width, so a peak of any width there is resolved to about 1e-13.
+    Every panel is as far from 0 as half its width, so by default a peak there as narrow as 1e-15 is resolved to 1e-13.
     SciPy's adaptive rules would refine for all the integrals together, or be called once for each.
     """
-    nodes, weights = np.polynomial.legendre.leggauss(12)
-    edges = np.concatenate(([0.0], 3.0 ** np.arange(-31, -1), np.linspace(1 / 3, 1, 4)))
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    edges = np.concatenate(([0.0], 3.0 ** np.arange(-depth, -1), np.linspace(1 / 3, 1, 4)))
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
 

@@ -65,6 +65,23 @@ def doubt(where: Bools, message: str) -> None:
         doubts.append((np.asarray(where), message))
 
 
+def doubt_rounding(value: Floats, reference: Floats) -> Floats:
+    """Return `value`, an exact form as printed, doubting it where it has cancelled to fewer than eight digits."""
+    doubt(
+        ~(np.abs(value - reference) <= 1e-8 * np.abs(reference)),
+        "this form has lost digits to rounding at these proportions; the default form has not",
+    )
+    return value
+
+
+def doubt_truncation(value: Floats, exact: Floats, instead: str, *, noise: Floats | float = 0.0) -> None:
+    """Doubt a series where it misses `exact`. This serves every number of terms for which no range was measured."""
+    doubt(
+        np.abs(value - exact) > TOLERANCE * np.abs(exact) + noise,
+        f"with this number of terms, the error exceeds 1 % against {instead}",
+    )
+
+
 def formula(function: Callable[_Arguments, Floats]) -> Callable[_Arguments, Floats]:
     """Publish a formula: its doubts become warnings under its name, and it never returns inf or NaN."""
 
@@ -98,6 +115,8 @@ class Range:
     def __str__(self) -> str:
         if not self.intervals:
             return "none"
+        if self.intervals == ((0.0, math.inf),):
+            return f"any {self.ratio}"
         return " or ".join(
             f"{self.ratio} ≥ {low:g}" if high == math.inf else f"{f'{low:g} ≤ ' if low else ''}{self.ratio} ≤ {high:g}"
             for low, high in self.intervals

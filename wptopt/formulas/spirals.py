@@ -15,7 +15,7 @@ from wptopt.formulas._filaments import circle_terms, concentric_polygons
 from wptopt.formulas._quadrature import integrate
 from wptopt.formulas._validity import Range, formula
 
-_SIDES = {"circle": 0, "square": 4, "hexagon": 6, "octagon": 8}
+SIDES = {"circle": 0, "square": 4, "hexagon": 6, "octagon": 8}
 _MOHAN = {
     "circle": (1.00, 2.46, 0.00, 0.20),
     "square": (1.27, 2.07, 0.18, 0.13),
@@ -25,18 +25,18 @@ _MOHAN = {
 _WHEELER = {"square": (2.34, 2.75), "hexagon": (2.33, 3.82), "octagon": (2.25, 3.55)}
 
 _FILL = "fill ratio"
-_MOHAN_RANGES = {
-    "circle": Range.of(_FILL, 0, 1),
-    "square": Range.of(_FILL, 0, 1),
+MOHAN_RANGES = {
+    "circle": Range.of(_FILL),
+    "square": Range.of(_FILL),
     "hexagon": Range(_FILL, ()),  # 1.1 % low at best
     "octagon": Range.of(_FILL, 0.13, 0.49),
 }
-_WHEELER_RANGES = {
+WHEELER_RANGES = {
     "square": Range(_FILL, ((0.175, 0.3), (0.39, 0.69))),
-    "hexagon": Range(_FILL, ()),  # 1.2 % low at best
-    "octagon": Range(_FILL, ((0.084, 0.12), (0.225, 0.32))),
+    "hexagon": Range(_FILL, ()),  # 1.1 % low at best
+    "octagon": Range(_FILL, ((0.084, 0.12), (0.22, 0.32))),
 }
-_DISK_RANGE = Range.of(_FILL, 0, 0.92)
+DISK_RANGE = Range.of(_FILL, high=0.93)
 
 
 def _sheet(turns: ArrayLike, outer_diameter: ArrayLike, inner_diameter: ArrayLike) -> tuple[Floats, Floats]:
@@ -64,7 +64,7 @@ def current_sheet(
     shape
         ``circle``, ``square``, ``hexagon`` or ``octagon``.
     """
-    sides = choose("shape", shape, _SIDES)
+    sides = choose("shape", shape, SIDES)
     scale, fill = _sheet(turns, outer_diameter, inner_diameter)
 
     def integrand(x: Floats, width: Floats) -> Floats:
@@ -84,7 +84,7 @@ def mohan(turns: ArrayLike, outer_diameter: ArrayLike, inner_diameter: ArrayLike
     """
     c1, c2, c3, c4 = choose("shape", shape, _MOHAN)
     scale, fill = _sheet(turns, outer_diameter, inner_diameter)
-    _MOHAN_RANGES[shape].check(fill, "current_sheet")
+    MOHAN_RANGES[shape].check(fill, "current_sheet")
     return scale * c1 / 2 * (np.log(c2 / fill) + c3 * fill + c4 * fill**2)
 
 
@@ -96,7 +96,7 @@ def modified_wheeler(turns: ArrayLike, outer_diameter: ArrayLike, inner_diameter
     """
     k1, k2 = choose("shape", shape, _WHEELER)
     scale, fill = _sheet(turns, outer_diameter, inner_diameter)
-    _WHEELER_RANGES[shape].check(fill, "current_sheet")
+    WHEELER_RANGES[shape].check(fill, "current_sheet")
     return scale * k1 / (1 + k2 * fill)
 
 
@@ -107,5 +107,5 @@ def disk_series(turns: ArrayLike, outer_diameter: ArrayLike, inner_diameter: Arr
     A (22), (23), to the printed order ρ². Arguments as `current_sheet`.
     """
     scale, fill = _sheet(turns, outer_diameter, inner_diameter)
-    _DISK_RANGE.check(fill, "current_sheet")
+    DISK_RANGE.check(fill, "current_sheet")
     return scale / 2 * ((1 + fill**2 / 24) * np.log(4 / fill) - 0.5 + 43 / 288 * fill**2)

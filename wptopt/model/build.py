@@ -27,6 +27,8 @@ from wptopt.model.winding import lay_out
 
 Tree = Mapping[str, Any]
 _Part = TypeVar("_Part")
+_NO_CONDUCTOR: Conductor = Wire(1e-9)
+_NO_BACKING: tuple[Plate, ...] = ()
 _CONDUCTORS: dict[str, Callable[..., Conductor]] = {"wire": Wire, "litz": Litz, "trace": Trace}
 
 
@@ -203,8 +205,8 @@ def _coils(side: str, tree: Tree, faults: Faults) -> tuple[Coils, Ints]:
         if "conductor" not in keys:
             raise DesignError("conductor", "is missing; add one, such as conductor: {type: wire, diameter: 1 mm}")
         shape = one_of("shape", keys.get("shape", "circle"), shapes.SIDES)
-        conductors, conductor_index = _parts("conductor", keys["conductor"], own, _conductor, Wire(1e-9))
-        backings, backing_index = _parts("backing", keys.get("backing", []), own, _backing, ())
+        conductors, conductor_index = _parts("conductor", keys["conductor"], own, _conductor, _NO_CONDUCTOR)
+        backings, backing_index = _parts("backing", keys.get("backing", []), own, _backing, _NO_BACKING)
         width = np.array([conductor.width for conductor in conductors], dtype=float)[conductor_index]
         with np.errstate(all="ignore"):
             winding, model = lay_out(keys, shape, width, own), keys.get("inductance_model", "turn_sum")

@@ -151,7 +151,8 @@ class Coil:
 
     def flux_density(self, points: ArrayLike) -> Floats:
         """B (T) of the coil's DC `current` at `points` (..., 3), with the coil placed as a transmitter."""
-        return self._alone(None).checked_flux_density(points)
+        field: Floats = self._alone(None).checked_flux_density(points)
+        return field
 
     @cached_property
     def inductance(self) -> float:

@@ -46,7 +46,7 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
         return Outcome(values, fault)
     errors: list[DesignError | None] = [None] * len(batch)
     warnings = ledger.warnings()
-    for design in np.flatnonzero(fault):
+    for design in np.flatnonzero(fault).tolist():
         errors[design], warnings[design] = ledger.faults.error(design), []
     return Outcome(values, fault, errors, warnings)
 

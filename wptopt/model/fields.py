@@ -28,8 +28,8 @@ def air_field(coil: Coil, side: int, poses: Floats, points: Floats) -> Floats:
     for rows in groups(counts := np.minimum(counts, MAX_FILAMENTS)):
         field[rows] = Loops.divided(coil, behind, int(counts[rows[0]])).field(local[rows])
     field[distance <= 0] = np.nan
-    field = field.reshape(points.shape)
-    return field @ turns.transpose(0, 2, 1) if side else field
+    shaped: Floats = field.reshape(points.shape)
+    return shaped @ turns.transpose(0, 2, 1) if side else shaped
 
 
 def to_world(side: int, pose: Pose, sites: Floats) -> Floats:

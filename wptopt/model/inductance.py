@@ -51,14 +51,14 @@ def doubts(coils: Coils) -> Iterator[tuple[int, str]]:
     radii, _, stretch, _, _ = coils.winding
     mean_radius = (radii[:, 0] + radii[:, -1]) / 2 + np.minimum(stretch, 0)
     limit = _STOUT / 2 if coils.sides else _STOUT  # corners add an error of first order
-    for row in np.flatnonzero(coils.height / 2 > limit * mean_radius):
+    for row in np.flatnonzero(coils.height / 2 > limit * mean_radius).tolist():
         yield row, "the conductor is thick for so small a coil, so its inductance may be off by more than 1 %"
     model = coils.inductance_model
     if model == "turn_sum":
         return
     error = _closed_form(coils) / turn_sum(coils) - 1
     sparse = np.diff(radii).max(axis=1, initial=0) > (1 + _SPARSE) * coils.width
-    for row in np.flatnonzero(sparse | (np.abs(error) > _DISAGREEMENT)):
+    for row in np.flatnonzero(sparse | (np.abs(error) > _DISAGREEMENT)).tolist():
         cause = "too sparse" if sparse[row] else "too sparse, too uneven or too full"
         verdict = f"it differs from the turn sum by {100 * error[row]:+.1f} %; use inductance_model: turn_sum"
         yield row, f"the winding is {cause} for {model}, which assumes dense, even turns: {verdict}"

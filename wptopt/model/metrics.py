@@ -175,7 +175,7 @@ def _coil_metrics(side: int) -> Iterator[Metric]:
         Metric("mass", "kg", "mass of the winding's metal and the plates", mass, kind="size"),
     ]
     for key in ("turns", "layers", "pitch_ratio", *(key for key in SIZE_KEYS if not key.endswith("diameter"))):
-        needs = (f"{name}.rectangle",) if key.endswith(("width", "length")) else ()
+        needs: tuple[str, ...] = (f"{name}.rectangle",) if key.endswith(("width", "length")) else ()
         unit = "m" if key in SIZE_KEYS else ""
         table.append(Metric(key, unit, "as given, or as the other keys imply", of_winding(key), needs, "key"))
     for metric in table:

@@ -36,7 +36,7 @@ def review(states: States) -> None:
 
 def _self_resonance(states: States, side: int) -> None:
     resonance = states.self_resonance(side)
-    for row in np.flatnonzero(states.frequency > _NEAR_RESONANCE * resonance):
+    for row in np.flatnonzero(states.frequency > _NEAR_RESONANCE * resonance).tolist():
         share = states.frequency[row] / resonance[row]
         effect = (
             f"its terminals show about {100 * (1 / (1 - share**2) - 1):.0f} % more L than reported, and more loss"
@@ -56,7 +56,7 @@ def _saturation(states: States, side: int) -> None:
     limit = np.array(limits)[states.batch.coils[side].backing_index[states.index[:, side]]]
     if np.isfinite(limit).any():
         peak = states.peak_flux_density(side)
-        for row in np.flatnonzero(peak > _NEAR_SATURATION * limit):
+        for row in np.flatnonzero(peak > _NEAR_SATURATION * limit).tolist():
             states.warn(
                 [row],
                 f"{SIDES[side]}: the ferrite reaches {engineering(peak[row], 'T', 3)} against a saturation of "

@@ -100,7 +100,7 @@ def _from_sizes(given: dict[str, Floats], shape: str, width: Floats) -> tuple[Fl
         for key, factor, shift in options:
             if key in given:
                 used.append(key)
-                return factor * given[key] + shift
+                return np.asarray(factor * given[key] + shift)
         return None
 
     half = width / 2
@@ -173,7 +173,7 @@ def _stack(keys: Mapping[str, Any], faults: Faults) -> tuple[Floats, Ints]:
             faults.add(layers != listed, "layers", lambda i: f"is {layers[i]}, but layer_depths lists {listed}")
         if "layer_pitch" in keys:
             pitch = np.reshape(keys["layer_pitch"], (-1, 1))
-            differs = (np.abs(np.diff(depths) - pitch) > _AGREEMENT * pitch).any(axis=1)
+            differs = np.abs(np.diff(depths) / pitch - 1).max(axis=1, initial=0) > _AGREEMENT
             faults.add(differs, "layer_pitch", lambda _: "disagrees with layer_depths; remove one of them")
         return depths, np.full(count, listed)
     if layers.max() > MAX_LAYERS:

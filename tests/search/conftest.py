@@ -1,0 +1,86 @@
+"""Studies and real `wptopt` processes for the search's tests."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import yaml
+
+PROBLEMS = Path(__file__).parents[2] / "studies" / "problems"
+
+
+@pytest.fixture(scope="session")
+def pad():
+    """The benchmark study, with the given search settings."""
+    return lambda **search: yaml.safe_load((PROBLEMS / "pad.yaml").read_text()) | {"search": search}
+
+
+@pytest.fixture
+def small():
+    """A study of 48 designs, which the search simply lists."""
+    return {
+        "name": "small",
+        "tx": {
+            "turns": {"min": 3, "max": 14},
+            "inner_radius": "10 mm",
+            "pitch": "2 mm",
+            "conductor": {"type": "wire", "diameter": "1 mm"},
+        },
+        "rx": {"same_as": "tx"},
+        "gap": {"min": "10 mm", "max": "25 mm", "step": "5 mm"},
+        "objectives": [{"maximize": "coupling"}, {"minimize": "force"}],
+    }
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """Skip drawing the report, which has tests of its own."""
+    monkeypatch.setattr("wptopt.report.run_page", lambda run: f"{len(run.front)} designs")
+
+
+class Commands:
+    """Starts `wptopt` in a folder; none of its processes outlives the test."""
+
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+
+    def save(self, study, name="study.yaml"):
+        (self.folder / name).write_text(yaml.safe_dump(study, sort_keys=False))
+
+    def spawn(self, *command, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+        self.processes.append(subprocess.Popen(command, cwd=self.folder, encoding="utf-8", **options))
+        return self.processes[-1]
+
+    def start(self, *arguments, **options):
+        return self.spawn(sys.executable, "-c", "from wptopt.cli import main; main()", *arguments, **options)
+
+    def finish(self, process):
+        out, err = process.communicate(timeout=300)
+        assert "Traceback" not in err, err
+        return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+    def __call__(self, *arguments, **options):
+        return self.finish(self.start(*arguments, **options))
+
+    def until(self, condition, process):
+        deadline = time.monotonic() + 200
+        while not condition():
+            assert process.poll() is None, process.communicate()
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+
+    def manifest(self, out):
+        return json.loads((self.folder / out / "run.json").read_text())
+
+
+@pytest.fixture
+def commands(tmp_path):
+    started = Commands(tmp_path)
+    yield started
+    for process in started.processes:
+        with process:
+            process.kill()

@@ -1,0 +1,56 @@
+"""Handing a design to other tools: KiCad, CAD programs and circuit simulators."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from wptopt.errors import ModelWarning
+
+__all__ = ["write"]
+
+
+def write(
+    design: str | os.PathLike[str] | Mapping[str, Any],
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    coil: str | None = None,
+    via_diameter: float | None = None,
+    frequencies: ArrayLike | None = None,
+) -> None:
+    """Write a design in another tool's format.
+
+    Parameters
+    ----------
+    design
+        The path of a design file, or a dict in the file's format.
+    path
+        The file to write. It is replaced only if the export succeeds.
+    format
+        ``kicad``, ``dxf``, ``svg``, ``spice`` or ``touchstone``; by default the suffix of `path` decides.
+    coil
+        ``tx`` or ``rx``: the coil that a footprint or drawing shows. A pair without it gives tx, and a warning.
+    via_diameter
+        Of a printed coil's vias, m; the drill is half of it. By default the trace's width, within 0.6 mm to 2 mm.
+    frequencies
+        Of a Touchstone file, Hz; by default from a quarter of the design's frequency to four times it.
+
+    Raises
+    ------
+    InputError
+        If the design is faulty, the format cannot hold it, or its winding leaves no room for vias.
+
+    Warns
+    -----
+    ModelWarning
+        For the model's own warnings, and wherever the exported winding departs from the model.
+    """
+    from wptopt.export.formats import export
+
+    for text in export(design, path, format=format, coil=coil, via_diameter=via_diameter, frequencies=frequencies):
+        warnings.warn(text, ModelWarning, stacklevel=2)

@@ -1,0 +1,116 @@
+"""Checking an export's options, and handing the design to the format's writer."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from wptopt.config import load_design
+from wptopt.errors import InputError
+from wptopt.export import dxf, kicad, svg
+from wptopt.export.winding import wind
+from wptopt.files import write_atomically
+from wptopt.model.conductors import Trace
+from wptopt.model.design import Design
+
+_SUFFIXES = {
+    "kicad": (".kicad_mod",),
+    "dxf": (".dxf",),
+    "svg": (".svg",),
+    "spice": (".cir", ".lib", ".sp", ".spice", ".net", ".sub"),
+    "touchstone": (".s1p", ".s2p"),
+}
+_DRAWINGS = {"kicad": kicad.footprint, "dxf": dxf.drawing, "svg": svg.drawing}
+_CIRCUIT_WARNING = re.compile(r"^[*!] Warning:? (.*)", re.MULTILINE)
+
+
+def export(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    path: str | os.PathLike[str],
+    *,
+    format: str | None,
+    coil: str | None,
+    via_diameter: float | None,
+    frequencies: ArrayLike | None,
+) -> list[str]:
+    """Do what `wptopt.export.write` does, but return the warnings."""
+    target = Path(path)
+    chosen = _format(format, target)
+    side = None if coil is None else str(coil).lower()
+    if side not in (None, "tx", "rx"):
+        raise InputError(f"--coil must be tx or rx, not {coil!r}")
+    if frequencies is not None and chosen != "touchstone":
+        raise InputError(f"--frequencies applies to touchstone only; leave it out for {chosen}")
+    study = load_design(source)
+    if not isinstance(source, Mapping) and target.exists() and target.samefile(source):
+        raise InputError(f"{target} is the design itself; name another file, such as coil{_SUFFIXES[chosen][0]}")
+    design = study.design()
+    if side == "rx" and design.rx is None:
+        raise InputError("the design has no rx; leave out --coil to export its one coil")
+    if chosen in _DRAWINGS:
+        text, warnings = _drawing(design, study.name, chosen, side, via_diameter)
+    else:
+        if side and design.rx is not None:
+            raise InputError(f"a {chosen} file holds both coils and their coupling; leave out --coil")
+        if via_diameter is not None:
+            raise InputError(f"a {chosen} file has no vias; leave out --via-diameter")
+        text = _circuit(design, study.name, chosen, target, frequencies)
+        warnings = _CIRCUIT_WARNING.findall(text)
+    write_atomically(target, text)
+    return warnings
+
+
+def _format(given: str | None, target: Path) -> str:
+    """The format asked for, or else the one that the file's suffix stands for."""
+    implied = next((name for name, suffixes in _SUFFIXES.items() if target.suffix.lower() in suffixes), None)
+    if given is None:
+        if implied is None:
+            known = ", ".join(f"{name} ({suffixes[0]})" for name, suffixes in _SUFFIXES.items())
+            raise InputError(f"the name {target} does not tell the format; give --format, one of {known}")
+        return implied
+    chosen = str(given).lower()
+    if chosen not in _SUFFIXES:
+        raise InputError(f"unknown format {given!r}; choose from {', '.join(_SUFFIXES)}")
+    if implied not in (None, chosen):
+        raise InputError(f"{target} names a {implied} file, but the format is {chosen}; change one of them")
+    return chosen
+
+
+def _drawing(design: Design, name: str, format: str, side: str | None, via: float | None) -> tuple[str, list[str]]:
+    unasked = side is None and design.rx is not None
+    coil, side = (design.rx, "rx") if design.rx is not None and side == "rx" else (design.tx, "tx")
+    if via is not None and not isinstance(coil.conductor, Trace):
+        raise InputError(f"{side} is not a printed coil and has no vias; leave out --via-diameter")
+    if via is not None and not (isinstance(via, Real) and 0.1e-3 <= via <= 10e-3):
+        raise InputError(f"--via-diameter must lie between 0.1 mm and 10 mm, not {via!r} m")
+    try:
+        if format == "kicad":
+            kicad.check(coil)
+        layout, departures = wind(coil, via_diameter=via)
+    except InputError as error:
+        raise InputError(f"{side}: {error}" + " (for the other coil, give --coil rx)" * unasked) from None
+    warnings = [*design.evaluate([f"{side}.inductance"])[1], *(f"{side}: {text}" for text in departures)]
+    if unasked:
+        warnings.append("the file holds tx alone; export rx to another file with --coil rx")
+    return _DRAWINGS[format](coil, layout, name, side), warnings
+
+
+def _circuit(design: Design, name: str, format: str, target: Path, frequencies: ArrayLike | None) -> str:
+    from wptopt.export.spice import netlist
+    from wptopt.export.touchstone import touchstone
+
+    if format == "spice":
+        return netlist(design, name)
+    suffix, coils = (".s1p", "one coil") if design.rx is None else (".s2p", "two coils")
+    if target.suffix.lower() in _SUFFIXES["touchstone"] and target.suffix.lower() != suffix:
+        raise InputError(
+            f"the design has {coils}, and readers take the number of ports from the name; "
+            f"call the file {target.with_suffix(suffix)}"
+        )
+    return touchstone(design, name, frequencies)

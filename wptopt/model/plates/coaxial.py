@@ -1,0 +1,136 @@
+"""Round coils and plates on one axis.
+
+Both sides share one radial grid, so each is a reflection matrix between its modes and the gap is a diagonal decay.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats
+from wptopt.formulas._agm import MU0
+from wptopt.model.coil import Coil
+from wptopt.model.plates import charges
+from wptopt.model.plates.cache import stored
+from wptopt.model.plates.coupling import pairing_of
+from wptopt.model.plates.grids import Numbers, grid_on
+from wptopt.model.plates.mesh import Mesh, Zone, own_zone, span_for
+from wptopt.model.plates.proxy import Level, proxy_of
+from wptopt.model.plates.reaction import Solution
+from wptopt.model.plates.ripple import Ripple, cutoff, long_waves
+from wptopt.model.plates.side import Frame, Part, Side
+from wptopt.model.plates.slab import Slabs, extent, slabs_of
+from wptopt.model.plates.source import depth_factor, half_size, spectrum
+from wptopt.model.plates.stack import stack_on
+
+
+class Mirror(NamedTuple):
+    """For a unit wave in each mode: the plates' solution, and 2k × the amplitudes they send back."""
+
+    solutions: Numbers
+    reflection: Numbers
+
+    @property
+    def nbytes(self) -> int:
+        """Memory held."""
+        return self.solutions.nbytes + self.reflection.nbytes
+
+
+@stored
+def _mirror(slabs: Slabs, mesh: Mesh) -> Mirror:
+    stack = stack_on(slabs, mesh)
+    loads = stack.load([np.eye(stack.grids[0].wavenumbers.size)[None, :, :, None]])
+    solutions = stack.solve(loads)
+    return Mirror(solutions, loads.T @ solutions)
+
+
+@stored
+def _echoes(first: Slabs, second: Slabs, mesh: Mesh, apart: float) -> Numbers:
+    """The sum of all round trips between two sides whose faces are `apart`, as seen arriving at the first."""
+    k = grid_on(mesh, True).wavenumbers.reshape(-1, 1)
+    there, back = (np.exp(-k * apart) / (2 * k) * _mirror(slabs, mesh).reflection for slabs in (first, second))
+    return np.linalg.inv(np.eye(len(k)) - back @ there)
+
+
+class Coaxial(Solution):
+    """One coil, or two `gap` apart."""
+
+    def __init__(self, coils: tuple[Coil, ...], gap: float, frequency: float) -> None:
+        self.gap, ports = gap, range(len(coils))
+        self.slabs, standoffs = zip(*(slabs_of(coil.backing, frequency) for coil in coils), strict=True)
+        self.depths = [coil.layer_depths[-1] + standoff for coil, standoff in zip(coils, standoffs, strict=True)]
+        self.backed = [port for port in ports if self.slabs[port]]
+        self.mesh = mesh = _mesh(coils, self.slabs, standoffs, gap)
+        grid = grid_on(mesh, True)
+        self.k = k = grid.wavenumbers.ravel()
+        spectra = [spectrum(coil, grid, zone).ravel() for coil, zone in zip(coils, mesh.zones, strict=True)]
+        # What each winding sends across the gap, at its facing layer, and what reaches each side's plates directly.
+        self.sent = [each * _forwards(coil, k) for each, coil in zip(spectra, coils, strict=True)]
+        direct = np.zeros((len(coils), len(k), len(coils)))
+        for port in self.backed:
+            direct[port, :, port] = spectra[port] * depth_factor(coils[port], k, standoffs[port])
+            if len(coils) == 2:
+                direct[port, :, 1 - port] = self.sent[1 - port] * np.exp(-k * (gap + self.depths[port]))
+        reflections = {port: _mirror(self.slabs[port], mesh).reflection for port in self.backed}
+        self.arriving: list[Numbers] = list(direct)
+        if len(self.backed) == 2:
+            apart = gap + sum(self.depths)
+            across = (np.exp(-k * apart) / (2 * k))[:, None]
+            first = _echoes(*self.slabs, mesh, apart) @ (direct[0] + across * (reflections[1] @ direct[1]))
+            self.arriving = [first, direct[1] + across * (reflections[0] @ first)]
+        self.returned = {port: reflections[port] @ self.arriving[port] for port in self.backed}
+        total = MU0 * sum(direct[port].T @ self.returned[port] for port in self.backed).astype(complex)
+        self.ripples: dict[int, Ripple] = {}
+        self.short = np.zeros_like(direct)
+        for port in self.backed:
+            if (limit := cutoff(mesh.zones[port], standoffs[port])) < np.inf:
+                own, reflection = direct[port, :, port], reflections[port]
+                long = own * long_waves(k, limit)
+                self.short[port, :, port] = own - long
+                self.ripples[port] = ripple = Ripple(coils[port], self.slabs[port], standoffs[port], limit)
+                total[port, port] += MU0 * (long @ reflection @ long - own @ reflection @ own) + ripple.inductance
+        self.inductance = (total + total.T) / 2
+        if len(coils) == 2 and any(max(z.spacing for z in mesh.zones) > 2 * (gap + self.depths[p]) for p in self.backed):
+            self.warnings = ("the gap is too small for the plates' mesh: L and M may be off by more than 2 %",)
+
+    def side(self, port: int) -> Side | None:
+        if not (slabs := self.slabs[port]):
+            return None
+        solutions, ports = _mirror(slabs, self.mesh).solutions, np.eye(len(self.slabs))
+        level = Level(slabs, 8, extent(slabs))
+
+        def far(points: Floats) -> Complexes:
+            moments = pairing_of(level, self.mesh).transposed @ (solutions @ self.arriving[port])
+            return charges.field(points, proxy_of(level).nodes, proxy_of(level).charges(moments))
+
+        frame = Frame.behind(self.depths[port], *((np.array([0, 0, self.gap]), np.eye(3)) if port else ()))
+        part = Part(self.mesh, solutions @ (self.arriving[port] - self.short[port]), ports)
+        return Side(slabs, frame, port, [part], self.ripples.get(port), lambda _, away: away / (3 * level.reach), far)
+
+    def wrenches(self) -> tuple[Complexes, Complexes]:
+        """Maxwell's stress on a plane between the coils, less that of the windings alone."""
+        forms = np.zeros((2, 6, *self.inductance.shape), dtype=complex)
+        if len(self.slabs) == 2:
+            k = self.k[:, None]
+            wound = [self.sent[port][:, None] * np.eye(2)[port] for port in range(2)]
+            up, down = (self.returned.get(port, 0) * np.exp(-k * self.depths[port]) / (2 * k) for port in range(2))
+            weights = -2 * MU0 * k * k * np.exp(-k * self.gap)
+            for form, last in zip(forms, (down, down.conj()), strict=True):
+                form[2] = (weights * up).T @ (wound[1] + last) + (weights * wound[0]).T @ (last + 0 * wound[1])
+        return forms[0], forms[1]
+
+
+def _forwards(coil: Coil, k: Floats) -> Floats:
+    return sum((np.exp(-k * depth) for depth in coil.layer_depths), np.zeros(()))
+
+
+def _mesh(coils: tuple[Coil, ...], slabs: tuple[Slabs, ...], standoffs: tuple[float, ...], gap: float) -> Mesh:
+    """Each winding has a zone: for its own plates, or else for the other's."""
+    zones: list[Zone] = []
+    for port, coil in enumerate(coils):
+        nearest = port if slabs[port] else 1 - port
+        zones.append(own_zone(slabs[nearest], standoffs[nearest], half_size(coil), axisymmetric=True))
+    everything = sum(slabs, ())
+    return Mesh(everything, tuple(zones), span_for(extent(everything), max(gap, *map(half_size, coils))))

@@ -1,0 +1,122 @@
+"""Everything about two sides in a pose that does not depend on the windings."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from wptopt.arrays import Floats
+from wptopt.model.plates import charges
+from wptopt.model.plates.cache import stored
+from wptopt.model.plates.grids import Numbers
+from wptopt.model.plates.mesh import Mesh, Zone
+from wptopt.model.plates.proxy import Level, proxy_of
+from wptopt.model.plates.slab import extent
+from wptopt.model.plates.stack import Factors, stack_on
+
+
+def _nbytes(*matrices: sparse.csr_array) -> int:
+    return sum(int(matrix.data.nbytes + matrix.indices.nbytes) for matrix in matrices)
+
+
+class Pairing(NamedTuple):
+    """Sᵀ, from a solution to the moments of its charges."""
+
+    transposed: sparse.csr_array
+
+    @property
+    def nbytes(self) -> int:
+        """Memory held."""
+        return _nbytes(self.transposed)
+
+
+@stored
+def pairing_of(level: Level, mesh: Mesh) -> Pairing:
+    """Between the plates of `level` on `mesh` and its polynomials."""
+    return Pairing(proxy_of(level).pairing(stack_on(level.slabs, mesh)).T.tocsr())
+
+
+class Scatterer(NamedTuple):
+    """A side's answer to each polynomial potential: the solution on `mesh`, and the moments T = −SᵀA⁻¹S."""
+
+    mesh: Mesh
+    solutions: sparse.csr_array
+    moments: sparse.csr_array
+
+    @property
+    def nbytes(self) -> int:
+        """Memory held."""
+        return _nbytes(self.solutions, self.moments)
+
+
+@stored
+def scatterer_of(level: Level) -> Scatterer:
+    """Solve the plates, in all symmetries, on a mesh that just resolves the polynomials of `level`."""
+    size, proxy = extent(level.slabs), proxy_of(level)
+    order = max((int(sheet.patch.indices.max()) for sheet in proxy.sheets if sheet.slab.round), default=0)
+    zone = Zone(level.reach, min(2.8 * level.spacing, level.reach / 3))
+    mesh = Mesh(level.slabs, (zone,), size, tuple(range(-order, order + 1)), (0, 1, 2, 3))
+    stack = stack_on(level.slabs, mesh)
+    pairing = proxy.pairing(stack)
+    solutions, moments = [], []
+    for rows, factors in stack.blocks:
+        part = pairing[rows]
+        columns = np.unique(part.indices)
+        loads = part[:, columns].toarray()
+        solution = -factors.solve(loads)
+        solutions.append((solution, rows, columns))
+        moments.append((loads.T @ solution, columns, columns))
+    return Scatterer(mesh, _scatter(solutions, pairing.shape), _scatter(moments, (proxy.count, proxy.count)))
+
+
+def _scatter(blocks: list[tuple[Numbers, Numbers, Numbers]], shape: tuple[int, int]) -> sparse.csr_array:
+    spread = [[each.ravel() for each in np.broadcast_arrays(v, rows[:, None], columns)] for v, rows, columns in blocks]
+    values, rows, columns = map(np.concatenate, zip(*spread, strict=True))
+    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape)
+
+
+class Coupling:
+    """Two sides' polynomials: `transfer` takes the moments of the second to a potential on the first."""
+
+    def __init__(self, levels: tuple[Level, Level], origin: Floats, axes: Floats) -> None:
+        first, second = map(proxy_of, levels)
+        potentials = first.fit(charges.potentials(first.nodes, second.nodes @ axes.T + origin))
+        self.transfer = -second.fit(np.ascontiguousarray(potentials.T)).T  # the second's frame is a mirror image
+        self.levels = levels
+        self.small = int(second.count < first.count)  # the side whose potential is solved for
+        towards = self._towards(self.small)
+        trip = times(towards, scatterer_of(levels[1 - self.small]).moments @ np.ascontiguousarray(towards.T))
+        trip = (scatterer_of(levels[self.small]).moments @ np.ascontiguousarray(trip.T)).T
+        self.factors = Factors(np.eye(len(trip)) - trip)
+
+    @property
+    def nbytes(self) -> int:
+        """Memory held."""
+        return int(self.transfer.nbytes + self.factors.factors.nbytes)
+
+    def _towards(self, side: int) -> Floats:
+        return self.transfer.T if side else self.transfer
+
+    def potentials(self, direct: list[Floats], moments: list[Numbers]) -> list[Numbers]:
+        """Each side's total outside potential, from the windings' `direct` ones and the `moments` before any echo."""
+        small, large = self.small, 1 - self.small
+        answers = [scatterer_of(level).moments for level in self.levels]
+        first = direct[large] + times(self._towards(large), moments[small])
+        load = direct[small] + times(self._towards(small), moments[large] + answers[large] @ first)
+        solved = self.factors.solve(load)
+        other = first + times(self._towards(large), answers[small] @ solved)
+        return [other, solved] if small else [solved, other]
+
+
+def times(real: Floats, numbers: Numbers) -> Numbers:
+    """real @ numbers, without making the first complex."""
+    product: Numbers = (real @ np.ascontiguousarray(numbers).view(float)).view(numbers.dtype)
+    return product
+
+
+@stored
+def coupling_of(levels: tuple[Level, Level], origin: tuple[float, ...], axes: tuple[float, ...]) -> Coupling:
+    """For a second side whose frame has `origin` and `axes` (flattened) in that of the first."""
+    return Coupling(levels, np.array(origin), np.reshape(axes, (3, 3)))

@@ -1,0 +1,144 @@
+"""Coils and plates of any shape, in any pose.
+
+Each coil's own plates are solved finely, once. What passes between the sides is smooth, and goes through polynomials.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats
+from wptopt.formulas._agm import MU0
+from wptopt.model.coil import Coil
+from wptopt.model.loops import Loops
+from wptopt.model.plates import charges
+from wptopt.model.plates.coupling import coupling_of, pairing_of, scatterer_of
+from wptopt.model.plates.grids import Numbers
+from wptopt.model.plates.levels import level_for, rim_points, winding_points
+from wptopt.model.plates.own import Own, solve_own
+from wptopt.model.plates.proxy import Level, proxy_of
+from wptopt.model.plates.reaction import Solution
+from wptopt.model.plates.side import Frame, Part, Side
+from wptopt.model.plates.slab import distance, extent, slabs_of
+from wptopt.model.plates.source import half_size
+
+
+class _Assembly:
+    """What a coil with its plates brings to every pose."""
+
+    def __init__(self, coil: Coil, frequency: float) -> None:
+        self.coil = coil
+        self.slabs, self.standoff = slabs_of(coil.backing, frequency)
+        self.depth = coil.layer_depths[-1] + self.standoff
+        self.rims = rim_points(self.slabs)
+        self.outline = np.concatenate([self.rims, winding_points(coil, self.standoff)])
+        self._moments: dict[Level, Numbers] = {}
+
+    @cached_property
+    def own(self) -> Own:
+        return solve_own(self.coil, self.slabs, self.standoff)
+
+    def moments(self, level: Level) -> Numbers:
+        if level not in self._moments:
+            self._moments[level] = pairing_of(level, self.own.mesh).transposed @ self.own.whole
+        return self._moments[level]
+
+    def field(self, points: Floats, clearance: float) -> Floats:
+        """The winding's H at `points` of the plates' frame, no nearer to it than `clearance`."""
+        return Loops.of(self.coil, -1, clearance).field(points - [0, 0, self.depth]) / MU0
+
+
+_assembly = lru_cache(maxsize=16)(_Assembly)
+
+
+class General(Solution):
+    """One coil, or two with rx at `centre`, turned by `matrix`."""
+
+    def __init__(self, coils: tuple[Coil, ...], centre: Floats, matrix: Floats, frequency: float) -> None:
+        self.assemblies = sides = [_assembly(coil, frequency) for coil in coils]
+        self.frames = [Frame.behind(side.depth, *((centre, matrix) if port else ())) for port, side in enumerate(sides)]
+        self.centre, self.ports = centre, np.eye(len(coils))
+        self.backed = [port for port, side in enumerate(sides) if side.slabs]
+        self.levels: dict[int, Level] = {}
+        self.outside: dict[int, Numbers] = {}  # on each side, the potential that comes from the other
+        self.winding_fields: dict[int, Floats] = {}  # at each side's nodes, H of the other's winding
+        total = np.zeros(self.ports.shape, dtype=complex)
+        if len(coils) == 2:
+            total += self._interact()
+        else:
+            self.levels[0] = Level(sides[0].slabs, 13, extent(sides[0].slabs))
+        for port in self.backed:
+            total[port, port] += sides[port].own.inductance
+        self.inductance = (total + total.T) / 2
+
+    def _across(self, port: int, points: Floats) -> Floats:
+        """Points of one side's frame in the other's."""
+        return self.frames[1 - port].inwards(self.frames[port].outwards(points))
+
+    def _interact(self) -> Numbers:
+        sides, frames = self.assemblies, self.frames
+        seen = [self._across(1 - port, sides[1 - port].outline) for port in range(2)]
+        distances = {port: distance(sides[port].slabs, seen[port]) for port in self.backed}
+        between = min(each[: len(sides[1 - port].rims)].min(initial=np.inf) for port, each in distances.items())
+        clearances = {port: float(min(each.min(), between)) for port, each in distances.items()}
+        for port, clearance in clearances.items():
+            spread = max(np.abs(seen[port][:, :2]).max(), half_size(sides[port].coil))
+            self.levels[port], warnings = level_for(sides[port].slabs, clearance, spread, ("tx", "rx")[port])
+            self.warnings = self.warnings or warnings
+        direct, own = {}, {}
+        for port, level in self.levels.items():
+            proxy, turn = proxy_of(level), -frames[1 - port].axes.T @ frames[port].axes
+            self.winding_fields[port] = sides[1 - port].field(self._across(port, proxy.nodes), clearances[port]) @ turn
+            direct[port] = proxy.potential(self.winding_fields[port])[:, None] * self.ports[1 - port]
+            own[port] = sides[port].moments(level) * self.ports[port]
+        self.outside = dict(direct)
+        if len(self.backed) == 2:
+            origin, axes = np.round(frames[0].inwards(frames[1].origin), 14), frames[1].axes.ravel()
+            coupling = coupling_of((self.levels[0], self.levels[1]), tuple(origin.tolist()), tuple(axes.tolist()))
+            self.outside = dict(enumerate(coupling.potentials([direct[0], direct[1]], [own[0], own[1]])))
+        linked = (direct[port].T @ self._moments(port) + own[port].T @ self.outside[port] for port in self.backed)
+        return -MU0 * sum(linked, np.zeros(()))
+
+    def _moments(self, port: int) -> Numbers:
+        own = self.assemblies[port].moments(self.levels[port]) * self.ports[port]
+        return own + scatterer_of(self.levels[port]).moments @ self.outside[port] if self.outside else own
+
+    def side(self, port: int) -> Side | None:
+        if port not in self.backed:
+            return None
+        assembly, level = self.assemblies[port], self.levels[port]
+        parts = [Part(assembly.own.mesh, assembly.own.smooth, self.ports[port : port + 1])]
+        if self.outside:
+            scatterer = scatterer_of(level)
+            parts.append(Part(scatterer.mesh, scatterer.solutions @ self.outside[port], self.ports))
+
+        def remoteness(points: Floats, away: Floats) -> Floats:
+            size = extent(level.slabs)
+            spacing = level.spacing * np.clip(np.abs(points[:, :2]).max(axis=1) / level.reach, 1, size / level.reach)
+            return away / (0.8 * size) + np.maximum(points[:, 2], 0) / (2.4 * spacing)
+
+        def far(points: Floats) -> Complexes:
+            return charges.field(points, proxy_of(level).nodes, proxy_of(level).charges(self._moments(port)))
+
+        return Side(assembly.slabs, self.frames[port], port, parts, assembly.own.ripple, remoteness, far)
+
+    def wrenches(self) -> tuple[Complexes, Complexes]:
+        return self._wrenches
+
+    @cached_property
+    def _wrenches(self) -> tuple[Complexes, Complexes]:
+        """Each charge in the field of the other side. The force on rx's winding is minus that on tx's charges."""
+        forms = np.zeros((2, 6, *self.ports.shape), dtype=complex)
+        nodes, strengths = {}, {}
+        for port in self.outside:
+            frame, proxy = self.frames[port], proxy_of(self.levels[port])
+            nodes[port], strengths[port] = frame.outwards(proxy.nodes), frame.sign * proxy.charges(self._moments(port))
+            field = frame.sign * (self.winding_fields[port] @ frame.axes.T)[:, None] * self.ports[1 - port, :, None]
+            if port and 0 in nodes:
+                field = field + charges.field(nodes[1], nodes[0], strengths[0])
+            loads = np.concatenate([field, np.cross((nodes[port] - self.centre)[:, None], field)], axis=2)
+            for form, last in zip(forms, (loads, loads.conj()), strict=True):
+                form += (MU0 if port else -MU0) * np.tensordot(strengths[port], last, (0, 0)).transpose(2, 0, 1)
+        return forms[0], forms[1]

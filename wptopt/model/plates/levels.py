@@ -1,0 +1,64 @@
+"""How many polynomials each side needs, which follows from how near the other side comes."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from wptopt.arrays import Floats
+from wptopt.errors import DesignError
+from wptopt.model.coil import Coil
+from wptopt.model.plates.mesh import reach_for
+from wptopt.model.plates.proxy import Level, crowding
+from wptopt.model.plates.slab import Slabs, extent
+from wptopt.notation import engineering
+
+_DEGREES = (10, 13, 17, 22, 28, 38)
+# Distance to the other side, in units of `Level.spacing`: a wave of the finest polynomial decays by e to this power.
+_AIM, _WARN, _REFUSE = 2.5, 1.1, 0.5
+
+_ANGLES = np.arange(32) * math.pi / 16
+_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_SQUARE = _CIRCLE / np.abs(_CIRCLE).max(axis=1, keepdims=True)
+
+
+@lru_cache(maxsize=64)
+def rim_points(slabs: Slabs) -> Floats:
+    """Points along the edges of `slabs`."""
+    rims = [
+        np.column_stack([(_CIRCLE if slab.round else _SQUARE) * slab.half_sizes, np.full(len(_ANGLES), z)])
+        for slab in slabs
+        for z in (slab.top, slab.bottom)
+    ]
+    return np.concatenate([np.empty((0, 3)), *rims])
+
+
+def winding_points(coil: Coil, standoff: float) -> Floats:
+    """Points along some turns of the outer layers, in the frame of plates `standoff` behind the coil."""
+    radii = np.linspace(coil.radii[0], coil.radii[-1], min(coil.turns, 4))[:, None, None]
+    corners = _CIRCLE if coil.shape == "circle" else coil.outline(1.0) - coil.outline(0.0)
+    if coil.shape != "circle":
+        steps = (np.roll(corners, -1, axis=0) - corners)[:, None] * np.arange(8)[:, None] / 8
+        corners = (corners[:, None] + steps).reshape(-1, 2)
+    flat = ((radii + np.array([0.0, coil.stretch])) * corners).reshape(-1, 2)
+    heights = {standoff, standoff + coil.layer_depths[-1]}
+    return np.concatenate([np.column_stack([flat, np.full(len(flat), z)]) for z in heights])
+
+
+def level_for(slabs: Slabs, clearance: float, spread: float, name: str) -> tuple[Level, tuple[str, ...]]:
+    """The level, and warnings, for a side `clearance` from the other, all within `spread` of its axis."""
+    reach = reach_for(extent(slabs), spread + clearance)
+    size = crowding(extent(slabs), reach)[1]
+    allowed = _DEGREES[: max(len(_DEGREES) + 1 - len(slabs), 3)]
+    degree = next((each for each in allowed if each * clearance >= _AIM * size * (1 - 1e-9)), allowed[-1])
+    level, warnings = Level(slabs, degree, reach), []
+    if clearance < _WARN * level.spacing:
+        near = f"the other coil or its plates come within {engineering(clearance, 'm')} of {name}'s plates"
+        enough = engineering(_WARN * level.spacing, "m")
+        if clearance < _REFUSE * level.spacing:
+            remedy = f"keep them {enough} apart, make the plates smaller, or use round coils and plates on one axis"
+            raise DesignError("gap", f"{near}, too close to solve in this pose; {remedy}")
+        warnings.append(f"{near}; below {enough}, L, M and force may be off by more than 5 %")
+    return level, tuple(warnings)

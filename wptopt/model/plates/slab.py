@@ -1,0 +1,103 @@
+"""Plates as the solver sees them: slabs below the plane z = 0, which holds the front plate's face."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats
+from wptopt.formulas._agm import MU0
+from wptopt.model.plate import Plate
+
+
+class Slab(NamedTuple):
+    """One plate at one frequency.
+
+    Attributes
+    ----------
+    susceptibility
+        µ − 1 of a ferrite, complex if it is lossy; 0 for a metal.
+    eddy
+        ωµ0σ = 2/δ² of a metal, 1/m²; 0 for a ferrite.
+    """
+
+    round: bool
+    half_sizes: tuple[float, float]
+    top: float
+    thickness: float
+    susceptibility: complex
+    eddy: float
+
+    @property
+    def bottom(self) -> float:
+        """Height of the rear face."""
+        return self.top - self.thickness
+
+    def beyond_rim(self, points: Floats) -> Floats:
+        """How far `points` (..., 2 or 3) lie outside the outline; negative inside."""
+        beyond: Floats
+        if self.round:
+            beyond = np.hypot(points[..., 0], points[..., 1]) - self.half_sizes[0]
+        else:
+            x, y = np.abs(points[..., 0]) - self.half_sizes[0], np.abs(points[..., 1]) - self.half_sizes[1]
+            beyond = np.hypot(np.maximum(x, 0), np.maximum(y, 0)) + np.minimum(np.maximum(x, y), 0)
+        return beyond
+
+    def distance(self, points: Floats) -> Floats:
+        """Distance from `points` (..., 3) to the slab; 0 inside."""
+        axial = np.maximum(points[..., 2] - self.top, self.bottom - points[..., 2])
+        distance: Floats = np.hypot(np.maximum(self.beyond_rim(points), 0), np.maximum(axial, 0))
+        return distance
+
+    def face_admittances(self, k: Floats) -> tuple[Complexes, Complexes]:
+        """jωµ0 × the admittance of current sheets on the two faces that stand for the metal between them.
+
+        They are exact for a wave of wavenumber `k` along an unbounded slab (the differential surface admittance of
+        De Zutter and Knockaert, IEEE Trans. MTT 53, 2526, 2005): first for opposed currents, then for equal ones.
+        """
+        half = self.thickness / 2
+        k = np.maximum(k, 1e-9 / half)
+        eddy = np.maximum(self.eddy, 1e-6 * (k * k + half**-2))  # below this, linear in frequency, and rounding looms
+        q = np.sqrt(k * k + 1j * eddy)
+        metal, air, scale = np.tanh(q * half), np.tanh(k * half), self.eddy / eddy
+        return scale * (q / metal - k / air), scale * (q * metal - k * air)
+
+    def rim_admittance(self) -> complex:
+        """The same for the side wall: what the faces lack, at a straight edge, of the current a uniform E drives."""
+        odd = np.arange(1, 400, 2)
+        k = odd * math.pi / self.thickness
+        q = np.sqrt(k * k + 1j * self.eddy)
+        return complex(1j * self.eddy * np.sum(8 / (odd * math.pi) ** 2 * (2 / q - 1 / (q + k))))
+
+
+Slabs = tuple[Slab, ...]
+
+
+@lru_cache(maxsize=256)
+def slabs_of(backing: tuple[Plate, ...], frequency: float) -> tuple[Slabs, float]:
+    """The plates that act at `frequency`, front first, and the distance from the rear layer to the front one."""
+    slabs: list[Slab] = []
+    front = 0.0
+    for plate in sorted(backing, key=lambda plate: plate.distance):
+        loss = plate.loss_tangent if frequency else 0.0
+        susceptibility = plate.permeability * (1 - 1j * loss if loss else 1) - 1
+        eddy = 2 * math.pi * frequency * MU0 * plate.conductivity
+        if abs(susceptibility) > 1e-12 or eddy * plate.thickness * max(plate.half_sizes) > 1e-12:
+            front = front if slabs else plate.distance
+            top = min(front - plate.distance, slabs[-1].bottom if slabs else 0.0)
+            slabs.append(Slab(plate.diameter is not None, plate.half_sizes, top, plate.thickness, susceptibility, eddy))
+    return tuple(slabs), front
+
+
+def extent(slabs: Slabs) -> float:
+    """The largest half-size."""
+    return max(max(slab.half_sizes) for slab in slabs)
+
+
+def distance(slabs: Slabs, points: Floats) -> Floats:
+    """Distance from `points` (..., 3) to the nearest slab."""
+    nearest: Floats = np.minimum.reduce([slab.distance(points) for slab in slabs])
+    return nearest

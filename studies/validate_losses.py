@@ -30,7 +30,9 @@ def strand_centres(litz: Litz) -> list[complex]:
     if 1 + 3 * rings * (rings + 1) != litz.strands:
         raise ValueError("the mesh needs 7, 19, 37, 61, ... strands")
     step = litz.diameter / 2 / math.sqrt(litz.strands / 3)
-    return [0j] + [k * step * np.exp(2j * math.pi * (i + 0.3) / (6 * k)) for k in range(1, rings + 1) for i in range(6 * k)]
+    return [0j] + [
+        k * step * np.exp(2j * math.pi * (i + 0.3) / (6 * k)) for k in range(1, rings + 1) for i in range(6 * k)
+    ]
 
 
 def mesh_of(coil: Coil, frequency: float, fineness: float) -> tuple[ng.Mesh, int]:
@@ -58,7 +60,11 @@ def mesh_of(coil: Coil, frequency: float, fineness: float) -> tuple[ng.Mesh, int
     count = len(parts)
     for index, plate in enumerate(coil.backing):
         radius, thickness = plate.diameter / 2 / MM, plate.thickness / MM
-        part = occ.MoveTo(0, -(coil.layer_depths[-1] + plate.distance) / MM - thickness).Rectangle(radius, thickness).Face()
+        part = (
+            occ.MoveTo(0, -(coil.layer_depths[-1] + plate.distance) / MM - thickness)
+            .Rectangle(radius, thickness)
+            .Face()
+        )
         part.faces.name = f"plate{index}"
         skin = 1 / math.sqrt(math.pi * frequency * MU0 * plate.conductivity) / MM if plate.conductivity else math.inf
         part.edges.maxh = min(radius / 20, 3 * skin, 3 * thickness) / fineness
@@ -111,7 +117,9 @@ def main(word: str = "") -> None:
         impedance = finite_elements(design.tx, design.frequency)
         case["resistance"], case["inductance"] = impedance.real, impedance.imag / (2 * math.pi * design.frequency)
         model = wptopt.evaluate(case["design"])
-        errors = " | ".join(f"{100 * (model[f'tx.{name}'] / case[name] - 1):+.2f} %" for name in ("resistance", "inductance"))
+        errors = " | ".join(
+            f"{100 * (model[f'tx.{name}'] / case[name] - 1):+.2f} %" for name in ("resistance", "inductance")
+        )
         ratio = case["resistance"] / model["tx.dc_resistance"]
         print(f"| {case['name']} | {ratio:.1f} | {errors} | {'yes' if model['warnings'] else ''} |", flush=True)
     Path("runs").mkdir(exist_ok=True)

@@ -20,8 +20,8 @@ from wptopt.config.units import parse_quantity
 from wptopt.config.variables import grid
 from wptopt.errors import DesignError, InputError
 from wptopt.files import replacing, write_atomically
-from wptopt.model.design import emit
-from wptopt.model.ledger import distinct_warnings
+from wptopt.model.engine.design import emit
+from wptopt.model.engine.ledger import distinct_warnings
 from wptopt.notation import engineering
 
 if TYPE_CHECKING:

@@ -20,9 +20,9 @@ from scipy.spatial.transform import Rotation
 
 import wptopt
 from wptopt import Coil, CoilPair, DesignError, ModelWarning, Plate, Trace, Wire
-from wptopt.model.line_integral import integrated_coupling
-from wptopt.model.loops import Loops
-from wptopt.model.spectral import spectral_coupling
+from wptopt.model.air.line_integral import integrated_coupling
+from wptopt.model.air.loops import Loops
+from wptopt.model.air.spectral import spectral_coupling
 
 WIRE = Wire(1e-3)
 

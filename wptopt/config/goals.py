@@ -18,7 +18,7 @@ from wptopt.config.errors import nearest, quoted
 from wptopt.config.reader import Source
 from wptopt.config.units import parse_quantity
 from wptopt.errors import InputError
-from wptopt.model import metrics
+from wptopt.model.engine import metrics
 
 MAX_OBJECTIVES = 4
 MAX_CONSTRAINTS = 200

@@ -10,13 +10,13 @@ from typing import Literal
 
 from wptopt.config.errors import ConfigError, nearest
 from wptopt.model.checks import MAX_LAYERS, MAX_LENGTH, MAX_PLATES, MAX_TURNS, MIN_LENGTH
-from wptopt.model.coils import INDUCTANCE_MODELS
 from wptopt.model.conductors import MAX_TEMPERATURE, MIN_TEMPERATURE
+from wptopt.model.geometry.coils import INDUCTANCE_MODELS
+from wptopt.model.geometry.pose import POSE_UNITS
+from wptopt.model.geometry.shapes import SIDES
 from wptopt.model.link import COMPONENTS, RECTIFIERS, TOPOLOGIES
 from wptopt.model.materials import METALS
 from wptopt.model.plate import PLATE_MATERIALS
-from wptopt.model.pose import POSE_UNITS
-from wptopt.model.shapes import SIDES
 
 MAX_PROBES = 100
 SAMPLERS = ("auto", "nsga2", "nsga3", "tpe", "random", "qmc")

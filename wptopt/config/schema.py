@@ -9,7 +9,7 @@ from wptopt.config.goals import MAX_CONSTRAINTS, MAX_OBJECTIVES
 from wptopt.config.keys import FILE, Key
 from wptopt.config.reader import MAX_OPTIONS
 from wptopt.config.units import describe
-from wptopt.model import metrics
+from wptopt.model.engine import metrics
 
 Schema = dict[str, Any]
 _NUMBER = r"[+−-]?[.,]?[0-9][0-9.,_' ]*([eE][+-]?[0-9]+)?"

@@ -34,7 +34,9 @@ def keeps_spacing(layout: Layout) -> bool:
         points, places = _samples(segments, starts, pitch)
         own_ends = {layer: 0.0, layer + 1: starts[-1]}  # any other hole is infinitely far along this track
         points = np.append(points, [hole.centre for _, hole in drilled])
-        room = np.append(np.full(len(places), pitch), [pitch + (hole.diameter - layout.width) / 2 for _, hole in drilled])
+        room = np.append(
+            np.full(len(places), pitch), [pitch + (hole.diameter - layout.width) / 2 for _, hole in drilled]
+        )
         places = np.append(places, [own_ends.get(index, np.inf) for index, _ in drilled])
         for segment, start in zip(segments, starts, strict=False):
             if _too_close(segment, start, points, places, room - slack, slack).any():

@@ -17,7 +17,7 @@ from wptopt.export import dxf, kicad, svg
 from wptopt.export.winding import wind
 from wptopt.files import write_atomically
 from wptopt.model.conductors import Trace
-from wptopt.model.design import Design
+from wptopt.model.engine.design import Design
 
 _SUFFIXES = {
     "kicad": (".kicad_mod",),

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.model import shapes
 from wptopt.model.coil import Coil
+from wptopt.model.geometry import shapes
 from wptopt.model.plate import Plate
 
 _STRAIGHT = 1e-5

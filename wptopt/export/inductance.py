@@ -61,7 +61,9 @@ def _of_lines(starts: Complexes, steps: Complexes, points: Complexes, heights: F
     lengths = np.abs(steps)
     local = (points[:, None] - starts) * (lengths / steps)
     aside = np.hypot(local.imag, heights)
-    potential: Complexes = (np.arcsinh(local.real / aside) + np.arcsinh((lengths - local.real) / aside)) @ (steps / lengths)
+    potential: Complexes = (np.arcsinh(local.real / aside) + np.arcsinh((lengths - local.real) / aside)) @ (
+        steps / lengths
+    )
     return potential
 
 

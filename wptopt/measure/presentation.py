@@ -9,7 +9,7 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.measure.comparison import Comparison
-from wptopt.model.metrics import lookup
+from wptopt.model.engine.metrics import lookup
 from wptopt.notation import display_scale, engineering
 
 HEADERS = ("metric", "frequency", "measured", "model", "difference")

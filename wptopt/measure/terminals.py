@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.model.design import Design
+from wptopt.model.engine.design import Design
 from wptopt.model.losses import self_capacitance
 from wptopt.notation import engineering
 

@@ -12,14 +12,15 @@ from numpy.typing import ArrayLike
 
 from wptopt.arrays import Floats
 from wptopt.errors import DesignError
-from wptopt.model import checks, shapes
-from wptopt.model.coils import Coils
+from wptopt.model import checks
 from wptopt.model.conductors import Conductor
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.winding import SIZE_KEYS, Winding, lay_out
 from wptopt.model.plate import Plate
-from wptopt.model.winding import SIZE_KEYS, Winding, lay_out
 
 if TYPE_CHECKING:
-    from wptopt.model.design import Design
+    from wptopt.model.engine.design import Design
 
 
 class _Options(TypedDict, total=False):
@@ -180,7 +181,7 @@ class Coil:
         return self.metric("mass")
 
     def _alone(self, frequency: float | None) -> Design:
-        from wptopt.model.design import Design  # which is built on this module
+        from wptopt.model.engine.design import Design  # which is built on this module
 
         return Design(self, frequency=frequency)
 

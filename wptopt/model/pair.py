@@ -14,10 +14,10 @@ from wptopt.arrays import Floats
 from wptopt.errors import DesignError
 from wptopt.model import checks
 from wptopt.model.coil import Coil
-from wptopt.model.design import Design, emit
-from wptopt.model.ledger import distinct_warnings
+from wptopt.model.engine.design import Design, emit
+from wptopt.model.engine.ledger import distinct_warnings
+from wptopt.model.geometry.pose import POSE_UNITS, Pose
 from wptopt.model.link import Link
-from wptopt.model.pose import POSE_UNITS, Pose
 
 
 @dataclass(frozen=True)

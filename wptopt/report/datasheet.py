@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wptopt.config.evaluation import measure
-from wptopt.model.metrics import STATISTICS, lookup
-from wptopt.model.pose import POSE_UNITS
+from wptopt.model.engine.metrics import STATISTICS, lookup
+from wptopt.model.geometry.pose import POSE_UNITS
 from wptopt.notation import engineering
 from wptopt.report.curves import Curves
 from wptopt.report.field import field_figure
@@ -22,7 +22,7 @@ from wptopt.report.scene import PAINTS, scene
 
 if TYPE_CHECKING:
     from wptopt.config import Study
-    from wptopt.model.design import Design
+    from wptopt.model.engine.design import Design
 
 
 def datasheet_page(study: Study) -> str:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wptopt.files import safe_name
-from wptopt.model.metrics import lookup
+from wptopt.model.engine.metrics import lookup
 from wptopt.report import brief
 from wptopt.report.columns import Column, listed
 from wptopt.report.front import Front, colouring, convergence_figure

@@ -17,14 +17,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
-from wptopt.model import shapes
 from wptopt.model.conductors import Litz, Trace
+from wptopt.model.geometry import shapes
 from wptopt.notation import engineering
 from wptopt.report.theme import BLUE, VERMILION, Spec
 
 if TYPE_CHECKING:
     from wptopt.model.coil import Coil
-    from wptopt.model.design import Design
+    from wptopt.model.engine.design import Design
     from wptopt.model.plate import Plate
 
 PAINTS = {"tx": VERMILION, "rx": BLUE, "ferrite": "#4a4f57", "aluminium": "#a9b4c2", "copper": "#d9a441"}

@@ -15,7 +15,6 @@ from wptopt.search.result import InfeasibleError
 from wptopt.search.state import State
 
 
-
 def published(state: State, plan: Plan) -> tuple[Points, Problem]:
     """An even choice from the front, best first in the first objective, and the problem that names its metrics."""
     front, problem, study = state.population.front, plan.problem, plan.problem.study

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from wptopt.arrays import Floats, kernel
-from wptopt.model import shapes
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Conductor, Litz, Trace, Wire
+from wptopt.model.geometry import shapes
 from wptopt.model.losses.mirror import coverage
 
 EPSILON0 = 8.8541878128e-12

@@ -12,9 +12,9 @@ import numpy as np
 
 from wptopt.arrays import Floats, kernel
 from wptopt.formulas._agm import MU0, WORK_ROWS, loop_terms
-from wptopt.model import shapes
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
+from wptopt.model.geometry import shapes
 
 _AROUND_CIRCLE = 8
 _ALONG_SIDE = {4: 4, 6: 2, 8: 2}

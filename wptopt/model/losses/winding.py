@@ -8,9 +8,9 @@ import numpy as np
 
 from wptopt.arrays import Complexes, Floats
 from wptopt.formulas._agm import MU0
-from wptopt.model import shapes
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Litz
+from wptopt.model.geometry import shapes
 from wptopt.model.losses import mirror, stations
 from wptopt.model.losses.resolution import resolve
 from wptopt.model.losses.section import Section

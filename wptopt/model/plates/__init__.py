@@ -10,12 +10,12 @@ from functools import lru_cache
 import numpy as np
 
 from wptopt.model.coil import Coil
+from wptopt.model.geometry.pose import Pose
 from wptopt.model.plates.coaxial import Coaxial
 from wptopt.model.plates.general import General
 from wptopt.model.plates.reaction import Air, Reaction
 from wptopt.model.plates.slab import slabs_of
 from wptopt.model.plates.symmetry import ROUND, Placement, canonical, symmetry_of
-from wptopt.model.pose import Pose
 
 __all__ = ["Reaction", "solve"]
 

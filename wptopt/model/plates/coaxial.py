@@ -92,7 +92,9 @@ class Coaxial(Solution):
                 self.ripples[port] = ripple = Ripple(coils[port], self.slabs[port], standoffs[port], limit)
                 total[port, port] += MU0 * (long @ reflection @ long - own @ reflection @ own) + ripple.inductance
         self.inductance = (total + total.T) / 2
-        if len(coils) == 2 and any(max(z.spacing for z in mesh.zones) > 2 * (gap + self.depths[p]) for p in self.backed):
+        if len(coils) == 2 and any(
+            max(z.spacing for z in mesh.zones) > 2 * (gap + self.depths[p]) for p in self.backed
+        ):
             self.warnings = ("the gap is too small for the plates' mesh: L and M may be off by more than 2 %",)
 
     def side(self, port: int) -> Side | None:

@@ -10,7 +10,7 @@ from numpy.polynomial import legendre
 from scipy.special import gammainc
 
 from wptopt.arrays import Floats
-from wptopt.model.loops import gauss_rule
+from wptopt.model.air.loops import gauss_rule
 from wptopt.model.plates.slab import Slab
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from wptopt.arrays import Complexes, Floats
 from wptopt.formulas._agm import MU0
+from wptopt.model.air.loops import Loops
 from wptopt.model.coil import Coil
-from wptopt.model.loops import Loops
 from wptopt.model.plates import charges
 from wptopt.model.plates.coupling import coupling_of, pairing_of, scatterer_of
 from wptopt.model.plates.grids import Numbers

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.model.loops import gauss_rule
+from wptopt.model.air.loops import gauss_rule
 from wptopt.model.plates.body import Body
 from wptopt.model.plates.grids import harmonics
 

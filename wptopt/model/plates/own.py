@@ -9,8 +9,8 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.formulas._agm import MU0
-from wptopt.model import shapes
 from wptopt.model.coil import Coil
+from wptopt.model.geometry import shapes
 from wptopt.model.plates.grids import Numbers
 from wptopt.model.plates.mesh import Mesh, own_zone, span_for
 from wptopt.model.plates.ripple import Ripple, cutoff, long_waves

@@ -10,7 +10,7 @@ from numpy.polynomial import legendre
 from scipy.special import eval_jacobi
 
 from wptopt.arrays import Floats, Ints
-from wptopt.model.loops import gauss_rule
+from wptopt.model.air.loops import gauss_rule
 from wptopt.model.plates.cache import stored
 from wptopt.model.plates.grids import harmonics
 
@@ -81,7 +81,8 @@ def patch_of(is_round: bool, degrees: tuple[int, int]) -> Patch:
     patch = Patch(is_round, indices, nodes, np.empty(0), np.empty(0))
     (u, du), (v, dv) = patch.along(0, first), harmonics(indices[1], second) if is_round else patch.along(1, second)
     values, *slopes = (
-        (a[:, None] * b).reshape(len(nodes), -1) for a, b in ((u, v), (du, v), (u / first[:, None] if is_round else u, dv))
+        (a[:, None] * b).reshape(len(nodes), -1)
+        for a, b in ((u, v), (du, v), (u / first[:, None] if is_round else u, dv))
     )
     fit = values.T * weights
     fit /= np.einsum("ij,ji->i", fit, values)[:, None]

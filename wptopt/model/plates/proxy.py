@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 from scipy import sparse
 
 from wptopt.arrays import Floats
-from wptopt.model.loops import gauss_rule
+from wptopt.model.air.loops import gauss_rule
 from wptopt.model.plates.body import Body
 from wptopt.model.plates.cache import stored
 from wptopt.model.plates.depth import Depth, derivative
@@ -102,7 +102,9 @@ class _Sheet:
         entries += np.einsum(outer, stiffnesses[0], masses[1], mass) + np.einsum(outer, masses[0], stiffnesses[1], mass)
         rows = sectors[:, None] * body.size + np.arange(body.size)
         columns = np.arange(self.layers)[:, None, None] * len(self.patch.fit) + chosen[:, None]
-        entries, rows, columns = (each.ravel() for each in np.broadcast_arrays(entries.reshape(-1, *rows.shape), rows, columns))
+        entries, rows, columns = (
+            each.ravel() for each in np.broadcast_arrays(entries.reshape(-1, *rows.shape), rows, columns)
+        )
         kept = entries != 0
         return sparse.csr_array((entries[kept], (rows[kept], columns[kept])), (body.shape[0] * body.size, self.count))
 

@@ -15,9 +15,9 @@ import numpy as np
 
 from wptopt.arrays import Complexes, Floats
 from wptopt.formulas._agm import MU0
-from wptopt.model import shapes
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
+from wptopt.model.geometry import shapes
 from wptopt.model.plates.mesh import Zone
 from wptopt.model.plates.slab import Slab, Slabs
 from wptopt.model.plates.source import depth_factor, quadrant

@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.model import shapes
+from wptopt.model.air.loops import gauss_rule
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
-from wptopt.model.loops import gauss_rule
+from wptopt.model.geometry import shapes
 from wptopt.model.plates.grids import Grid, Polar
 from wptopt.model.plates.mesh import Zone
 

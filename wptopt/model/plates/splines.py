@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Floats, Ints, kernel
-from wptopt.model.loops import gauss_rule
+from wptopt.model.air.loops import gauss_rule
 
 
 class Modes(NamedTuple):

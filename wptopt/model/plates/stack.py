@@ -66,7 +66,9 @@ class Stack:
     def _factorise(self) -> list[Block]:
         mixed = len(self.grids) > 1
         labels = [np.array(body.grid.parities if mixed else body.grid.sectors) for body in self.bodies]
-        of_unknown = np.concatenate([np.repeat(each, body.size) for each, body in zip(labels, self.bodies, strict=True)])
+        of_unknown = np.concatenate(
+            [np.repeat(each, body.size) for each, body in zip(labels, self.bodies, strict=True)]
+        )
         rows = {label: np.flatnonzero(of_unknown == label) for label in np.unique(of_unknown)}
         if max(map(len, rows.values())) > MAX_UNKNOWNS:
             raise DesignError("backing", "has too many plates of different sizes to solve; use fewer, or equal sizes")
@@ -106,7 +108,9 @@ class Stack:
 
     def share(self, index: int, solution: Numbers) -> Numbers:
         """The part (sectors, unknowns, sets) of `solution` that belongs to a body."""
-        return solution[self.starts[index] : self.starts[index + 1]].reshape(-1, self.bodies[index].size, solution.shape[1])
+        return solution[self.starts[index] : self.starts[index + 1]].reshape(
+            -1, self.bodies[index].size, solution.shape[1]
+        )
 
     def field(self, solution: Numbers, points: Floats) -> Complexes:
         """B/µ0 (points, sets, 3) of `solution`, summed over the modes: for points near the plates, or in them."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.model.coil import Coil
-from wptopt.model.pose import Pose
+from wptopt.model.geometry.pose import Pose
 
 ROUND, OBLONG, SQUARE = 0, 4, 8
 """How many of `_MOVES` leave a coil with its plates unchanged; a round one has all turns about z as well."""
@@ -50,7 +50,9 @@ def canonical(tx: int, rx: int, pose: Pose) -> tuple[Placement, Floats]:
         else:
             matrices = turn @ matrix @ _MOVES[:rx][_HANDS[:rx] * np.linalg.det(turn) > 0]
         place = tuple((np.round(turn @ centre, 14) + 0.0).tolist())
-        candidates += [(Placement(place, tuple(each)), turn) for each in (np.round(matrices, 13) + 0.0).reshape(-1, 9).tolist()]
+        candidates += [
+            (Placement(place, tuple(each)), turn) for each in (np.round(matrices, 13) + 0.0).reshape(-1, 9).tolist()
+        ]
     return max(candidates, key=lambda candidate: candidate[0])
 
 

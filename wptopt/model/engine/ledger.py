@@ -9,8 +9,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.model import inductance
-from wptopt.model.batch import SIDES, Batch
+from wptopt.model.air import inductance
+from wptopt.model.engine.batch import SIDES, Batch
 from wptopt.model.link import Link
 from wptopt.model.rows import groups
 

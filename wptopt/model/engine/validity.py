@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from wptopt.model.batch import SIDES
-from wptopt.model.fields import air_field, to_winding, to_world
-from wptopt.model.pose import OFFSET_X, ROTATION, TILT_X
-from wptopt.model.states import States
+from wptopt.model.air.fields import air_field, to_winding, to_world
+from wptopt.model.engine.batch import SIDES
+from wptopt.model.engine.states import States
+from wptopt.model.geometry.pose import OFFSET_X, ROTATION, TILT_X
 from wptopt.notation import engineering
 
 _NEAR_RESONANCE = 0.2  # of the self-resonance: the terminals then show 4 % more L and 9 % more R

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from wptopt.arrays import Floats, Ints
-from wptopt.model import spectral
-from wptopt.model.coaxial import coaxial_coupling
+from wptopt.model.air import spectral
+from wptopt.model.air.coaxial import coaxial_coupling
+from wptopt.model.air.line_integral import integrated_coupling
+from wptopt.model.air.loops import MAX_FILAMENTS, Loops, filament_count
 from wptopt.model.coil import from_batch
-from wptopt.model.coils import Coils
-from wptopt.model.line_integral import integrated_coupling
-from wptopt.model.loops import MAX_FILAMENTS, Loops, filament_count
-from wptopt.model.pose import GAP, OFFSET_X, OFFSET_Y, TILT_X, TILT_Y
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y, TILT_X, TILT_Y
 from wptopt.model.rows import groups
 
 # Rough seconds, which only choose between methods that agree to 1e-9.

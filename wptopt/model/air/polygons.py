@@ -11,8 +11,8 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints, kernel
 from wptopt.formulas._agm import MU0
-from wptopt.model.coaxial import Table, gauss_rules, spread, table
-from wptopt.model.coils import Coils
+from wptopt.model.air.coaxial import Table, gauss_rules, spread, table
+from wptopt.model.geometry.coils import Coils
 
 
 def polygon_sum(coils: Coils, filaments: Ints, own_distance: Floats) -> Floats:

@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from wptopt.arrays import Bools, Floats, Ints
-from wptopt.model.batch import Batch
-from wptopt.model.clearance import clearance_bound
-from wptopt.model.metrics import METRICS, Metric
-from wptopt.model.pose import OFFSET_X, OFFSET_Y, ROTATION, TILT_X
+from wptopt.model.engine.batch import Batch
+from wptopt.model.engine.metrics import METRICS, Metric
+from wptopt.model.geometry.clearance import clearance_bound
+from wptopt.model.geometry.pose import OFFSET_X, OFFSET_Y, ROTATION, TILT_X
 from wptopt.model.rows import groups
 
 Measure = Callable[[Ints, Floats, Sequence[Metric]], Floats]

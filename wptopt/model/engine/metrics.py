@@ -13,10 +13,10 @@ import numpy as np
 from wptopt.arrays import Floats
 from wptopt.errors import DesignError
 from wptopt.model import link
-from wptopt.model.batch import SIDES, Batch
-from wptopt.model.pose import POSE_UNITS
-from wptopt.model.states import States
-from wptopt.model.winding import SIZE_KEYS
+from wptopt.model.engine.batch import SIDES, Batch
+from wptopt.model.engine.states import States
+from wptopt.model.geometry.pose import POSE_UNITS
+from wptopt.model.geometry.winding import SIZE_KEYS
 
 STATISTICS = {
     "min": "least",

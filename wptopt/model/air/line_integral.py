@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from wptopt.arrays import Floats, kernel
-from wptopt.model.loops import BLOCK, SCRATCH_ROWS, Loops, block_fields
-from wptopt.model.pose import centres, matrices
+from wptopt.model.air.loops import BLOCK, SCRATCH_ROWS, Loops, block_fields
+from wptopt.model.geometry.pose import centres, matrices
 
 _TOLERANCE = 3e-7
 """Allowed error of the Gauss rule, relative to the integrand's size. The Kronrod result is some 1000 times better."""

@@ -10,7 +10,7 @@ import numpy as np
 from wptopt.arrays import Floats, Ints
 from wptopt.errors import DesignError
 from wptopt.model.checks import Faults
-from wptopt.model.coils import Coils
+from wptopt.model.geometry.coils import Coils
 from wptopt.model.link import Link
 
 SIDES = ("tx", "rx")

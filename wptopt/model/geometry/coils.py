@@ -10,12 +10,12 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints
 from wptopt.errors import DesignError
-from wptopt.model import shapes
 from wptopt.model.checks import MAX_PLATES, MAX_TURNS, Faults, one_of
 from wptopt.model.conductors import Conductor, Litz, Trace
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.winding import Winding
 from wptopt.model.materials import METALS
 from wptopt.model.plate import Plate
-from wptopt.model.winding import Winding
 from wptopt.notation import engineering
 
 INDUCTANCE_MODELS = {

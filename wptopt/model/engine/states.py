@@ -14,14 +14,14 @@ import numpy as np
 from wptopt.arrays import Complexes, Floats, Ints
 from wptopt.errors import DesignError
 from wptopt.model import link
-from wptopt.model.batch import SIDES
-from wptopt.model.clearance import clearance
+from wptopt.model.air.coupling import air_coupling, filaments_needed
+from wptopt.model.air.fields import air_field, to_winding, to_world
+from wptopt.model.air.loops import MAX_FILAMENTS
 from wptopt.model.coil import Coil, from_batch
-from wptopt.model.coupling import air_coupling, filaments_needed
-from wptopt.model.fields import air_field, to_winding, to_world
-from wptopt.model.ledger import Ledger
-from wptopt.model.loops import MAX_FILAMENTS
-from wptopt.model.pose import Pose
+from wptopt.model.engine.batch import SIDES
+from wptopt.model.engine.ledger import Ledger
+from wptopt.model.geometry.clearance import clearance
+from wptopt.model.geometry.pose import Pose
 from wptopt.model.rows import groups
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints, kernel
 from wptopt.formulas._agm import MU0, WORK_ROWS, loop_terms
-from wptopt.model import shapes
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
+from wptopt.model.geometry import shapes
 
 MAX_FILAMENTS = 64
 BLOCK = 240

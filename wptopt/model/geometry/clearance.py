@@ -8,9 +8,9 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints
 from wptopt.model.coil import from_batch
-from wptopt.model.coils import Coils
-from wptopt.model.pose import GAP, OFFSET_X, OFFSET_Y, ROTATION, TILT_X, Pose
-from wptopt.model.solids import separation
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y, ROTATION, TILT_X, Pose
+from wptopt.model.geometry.solids import separation
 
 _MOST_CELLS = 2000
 

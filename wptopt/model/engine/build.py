@@ -12,18 +12,19 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints
 from wptopt.errors import DesignError
-from wptopt.model import evaluation, metrics, shapes
-from wptopt.model.batch import SIDES, Batch, Outcome
 from wptopt.model.checks import Faults, one_of
 from wptopt.model.coil import from_batch
-from wptopt.model.coils import Coils
 from wptopt.model.conductors import Conductor, Litz, Trace, Wire
-from wptopt.model.design import Design
+from wptopt.model.engine import evaluation, metrics
+from wptopt.model.engine.batch import SIDES, Batch, Outcome
+from wptopt.model.engine.design import Design
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.pose import POSE_UNITS, Pose
+from wptopt.model.geometry.winding import lay_out
 from wptopt.model.link import Link
 from wptopt.model.plate import Plate
-from wptopt.model.pose import POSE_UNITS, Pose
 from wptopt.model.rows import distinct
-from wptopt.model.winding import lay_out
 
 Tree = Mapping[str, Any]
 _Part = TypeVar("_Part")

@@ -13,9 +13,9 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints, kernel
 from wptopt.formulas._agm import MU0
-from wptopt.model import shapes
-from wptopt.model.coaxial import Table, gauss_rules, table
-from wptopt.model.coils import Coils
+from wptopt.model.air.coaxial import Table, gauss_rules, table
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.coils import Coils
 
 _NEAR = 6.0
 """Beyond this many conductor sizes, two filaments match the mean of ln d to about 1e-5."""

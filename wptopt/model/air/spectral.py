@@ -13,8 +13,8 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.formulas._agm import MU0
-from wptopt.model.loops import Loops, gauss_rule
-from wptopt.model.pose import GAP, OFFSET_X, OFFSET_Y
+from wptopt.model.air.loops import Loops, gauss_rule
+from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y
 
 _ORDER, _PHASE = 32, 60.0  # Gauss's rule of this order integrates this many radians of a wave to 1e-13
 _DECAY = 28.0  # the integral ends where e^(−kh) is 7e-13

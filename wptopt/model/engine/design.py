@@ -14,15 +14,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from wptopt.arrays import Complexes, Floats
 from wptopt.errors import DesignError, ModelWarning
-from wptopt.model import checks, evaluation, metrics
-from wptopt.model.batch import Batch, Outcome
+from wptopt.model import checks
 from wptopt.model.coil import Coil, as_batch
-from wptopt.model.cost import seconds_per_design
-from wptopt.model.ledger import Ledger
+from wptopt.model.engine import evaluation, metrics
+from wptopt.model.engine.batch import Batch, Outcome
+from wptopt.model.engine.cost import seconds_per_design
+from wptopt.model.engine.ledger import Ledger
+from wptopt.model.engine.states import States
+from wptopt.model.geometry.pose import POSE_UNITS, Pose
 from wptopt.model.link import Link
-from wptopt.model.pose import POSE_UNITS, Pose
 from wptopt.model.rows import distinct
-from wptopt.model.states import States
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints, kernel
 from wptopt.formulas._agm import MU0, WORK_ROWS, loop_terms
-from wptopt.model.coils import Coils
-from wptopt.model.loops import gauss_rule, strip
+from wptopt.model.air.loops import gauss_rule, strip
+from wptopt.model.geometry.coils import Coils
 
 Table = tuple[Floats, Ints, Floats, Ints, Floats, Floats]
 """Radii, turns, depths and layers of a batch, and the radial and axial extent of each conductor."""

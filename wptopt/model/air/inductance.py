@@ -10,11 +10,11 @@ import numpy as np
 from wptopt.arrays import Floats
 from wptopt.formulas import assess, disk_series, modified_wheeler, mohan
 from wptopt.formulas._agm import MU0
-from wptopt.model.coaxial import among_filaments, gauss_rules
-from wptopt.model.coils import Coils
-from wptopt.model.loops import strip
-from wptopt.model.polygons import polygon_sum
-from wptopt.model.sections import section_correction
+from wptopt.model.air.coaxial import among_filaments, gauss_rules
+from wptopt.model.air.loops import strip
+from wptopt.model.air.polygons import polygon_sum
+from wptopt.model.air.sections import section_correction
+from wptopt.model.geometry.coils import Coils
 
 _WIRE_MEAN_DISTANCE = math.exp(-1 / 4) / 2  # geometric mean distance of a disc from itself, over its diameter
 _TRACE_MEAN_DISTANCE = 0.2235  # the same for a rectangle, over width + thickness; `section_correction` makes it exact

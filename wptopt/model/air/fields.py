@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
+from wptopt.model.air.loops import MAX_FILAMENTS, Loops, filament_count
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
-from wptopt.model.loops import MAX_FILAMENTS, Loops, filament_count
-from wptopt.model.pose import Pose, centres, matrices
+from wptopt.model.geometry.pose import Pose, centres, matrices
+from wptopt.model.geometry.solids import Solid
 from wptopt.model.rows import groups
-from wptopt.model.solids import Solid
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
 

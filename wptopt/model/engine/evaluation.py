@@ -11,14 +11,15 @@ import numpy as np
 
 from wptopt.arrays import Floats, Ints
 from wptopt.errors import DesignError
-from wptopt.model import envelope, link, validity
-from wptopt.model.batch import Batch, Outcome
-from wptopt.model.clearance import clearance, clearance_bound, contact_within
-from wptopt.model.ledger import Ledger
-from wptopt.model.metrics import Metric, resolve
-from wptopt.model.pose import GAP, POSE_UNITS
+from wptopt.model import link
+from wptopt.model.engine import envelope, validity
+from wptopt.model.engine.batch import Batch, Outcome
+from wptopt.model.engine.ledger import Ledger
+from wptopt.model.engine.metrics import Metric, resolve
+from wptopt.model.engine.states import States
+from wptopt.model.geometry.clearance import clearance, clearance_bound, contact_within
+from wptopt.model.geometry.pose import GAP, POSE_UNITS
 from wptopt.model.rows import groups
-from wptopt.model.states import States
 from wptopt.notation import engineering
 
 _ROWS_AT_A_TIME = {False: 50_000, True: 8}  # a row with plates keeps a factorisation alive

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Floats, kernel
-from wptopt.model import shapes
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
-from wptopt.model.pose import Pose
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.pose import Pose
 
 _CONTACT = 1e-3
 """Parts closer than this share of the thinner conductor's size count as touching."""

@@ -1,0 +1,1 @@
+"""Windings in air with uniform current: inductance, coupling, force and field."""

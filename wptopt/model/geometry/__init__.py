@@ -1,0 +1,1 @@
+"""Where the copper and the plates are: outlines, turns, poses and contact."""

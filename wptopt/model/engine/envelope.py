@@ -124,7 +124,7 @@ class _Scan:
 
     def sample(self, name: str, members: Ints, places: Floats) -> Floats:
         """A metric at `places` (m, axes) of `members`; each place is measured once, for all metrics."""
-        table = np.column_stack([members, places + 0.0])
+        table = np.ascontiguousarray(np.column_stack([members, places + 0.0]))
         known = len(self.slots)
         keys = table.view(f"V{table.shape[1] * table.itemsize}").ravel().tolist()
         slots = np.array([self.slots.setdefault(key, len(self.slots)) for key in keys], dtype=np.int64)

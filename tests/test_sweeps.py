@@ -30,7 +30,7 @@ def test_the_command_writes_a_table_and_a_report(tmp_path):
     done = command(tmp_path, "--vary", "gap=0mm:35mm:36", "--metric", "Coupling", "--metric", "force")
     assert done.returncode == 0
     assert "2 of 36 points cannot be built" in done.stderr
-    table = pd.read_csv(tmp_path / "runs/pads-sweep/sweep.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "runs/pads-sweep/sweep.csv")
     assert list(table) == ["gap", "coupling", "force"]
     assert table["gap"].tolist() == [float(f"{millimetres}e-3") for millimetres in range(36)]
     assert table["coupling"].isna().tolist() == [True] * 2 + [False] * 34

@@ -62,10 +62,10 @@ def test_close_traces_couple_through_their_whole_width(gap):
 
 
 def test_square_loops_match_the_handbook():
-    """Tsitsikyan and Baranov (2018), eq. 14, for wire of radius 1 mm; it neglects the radius against the side."""
+    """Tsitsikyan and Baranov (2018), eq. 14, for wire of radius 1 mm, plus the internal 50 nH a metre."""
     for side, henries in ((0.2, 723.889e-9), (0.1, 306.493e-9)):
         coil = Coil.square(turns=1, inner_radius=side / 2, conductor=Wire(2e-3))
-        assert coil.inductance == pytest.approx(henries, rel=5e-3)
+        assert coil.inductance == pytest.approx(henries + 4 * side * 50e-9, rel=3e-3)
 
 
 @pytest.mark.parametrize("shape", ["square", "rectangle", "hexagon", "octagon"])
@@ -99,9 +99,9 @@ def test_a_dense_trace_winding_is_a_current_sheet(shape):
     ],
 )
 def test_closed_forms_take_edge_diameters_and_warn_when_sparse(shape, model, formula):
-    keys = {"inner_diameter": 0.04, "outer_diameter": 0.09, "conductor": Wire(1e-3), "inductance_model": model}
+    keys = {"inner_diameter": 0.02, "outer_diameter": 0.07, "conductor": Wire(1e-3), "inductance_model": model}
     dense = getattr(Coil, shape)(turns=22, **keys)
-    assert dense.inductance == pytest.approx(formulas.assess(formula, 22, 0.09, 0.04, shape=shape).value)
+    assert dense.inductance == pytest.approx(formulas.assess(formula, 22, 0.07, 0.02, shape=shape).value)
     with pytest.warns(ModelWarning, match="too sparse") as caught:
         assert getattr(Coil, shape)(turns=3, **keys).inductance == pytest.approx(dense.inductance * (3 / 22) ** 2)
     assert caught[0].filename == __file__

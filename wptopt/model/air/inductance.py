@@ -40,9 +40,12 @@ def turn_sum(coils: Coils) -> Floats:
     if coils.sides:
         total = polygon_sum(coils, filaments, own_distance)
     else:
-        rings = MU0 * radii * (np.log(8 * radii / own_distance[:, None]) - 2)
-        share = (gauss_rules(int(filaments.max()))[:, 1] ** 2).sum(axis=1)[filaments]
-        total = among_filaments(coils, filaments) + share * layers * rings.cumsum(axis=1)[range(len(coils)), turns - 1]
+        rules, across = gauss_rules(int(filaments.max()))[filaments], strip(coils.width, coils.height)[0]
+        rings = np.zeros(radii.shape)
+        for nodes, weights in rules.T:
+            places = radii + (across * nodes)[:, None]
+            rings += weights[:, None] ** 2 * MU0 * places * (np.log(8 * places / own_distance[:, None]) - 2)
+        total = among_filaments(coils, filaments) + layers * rings.cumsum(axis=1)[np.arange(len(coils)), turns - 1]
     return total + section_correction(coils, filaments, own_distance) if coils.is_trace else total
 
 
@@ -59,9 +62,9 @@ def doubts(coils: Coils) -> Iterator[tuple[int, str]]:
     error = _closed_form(coils) / turn_sum(coils) - 1
     sparse = np.diff(radii).max(axis=1, initial=0) > (1 + _SPARSE) * coils.width
     for row in np.flatnonzero(sparse | (np.abs(error) > _DISAGREEMENT)).tolist():
-        cause = "too sparse" if sparse[row] else "too sparse, too uneven or too full"
+        cause = "is too sparse for" if sparse[row] else "is too sparse or otherwise outside the range of"
         verdict = f"it differs from the turn sum by {100 * error[row]:+.1f} %; use inductance_model: turn_sum"
-        yield row, f"the winding is {cause} for {model}, which assumes dense, even turns: {verdict}"
+        yield row, f"the winding {cause} {model}, which assumes dense, even turns: {verdict}"
 
 
 def _closed_form(coils: Coils) -> Floats:

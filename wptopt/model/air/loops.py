@@ -24,10 +24,10 @@ def filament_count(width: Floats, height: Floats, clearance: Floats) -> Ints:
     """How many filaments stand for a trace, seen from `clearance` away from its centre plane.
 
     Gauss's rule across the trace converges as ρ⁻²ⁿ, with ρ the Bernstein ellipse through the nearest observer. It is
-    taken to 1e-6, easing to 1e-3 once that needs more than 12 filaments. The count is not capped at `MAX_FILAMENTS`.
+    taken to 1e-7, easing to 1e-3 once that needs more than 12 filaments. The count is not capped at `MAX_FILAMENTS`.
     """
     rate = 2 * np.arcsinh(2 * np.maximum(clearance, np.minimum(width, height) / 2) / np.maximum(width, height))
-    count = np.minimum(math.log(1e6) / rate, np.maximum(12, math.log(1e3) / rate))
+    count = np.minimum(math.log(1e7) / rate, np.maximum(12, math.log(1e3) / rate))
     counts: Ints = np.maximum(np.ceil(count), 2).astype(np.int64)
     return counts
 

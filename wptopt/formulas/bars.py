@@ -1,4 +1,4 @@
-"""Straight conductors of rectangular section, carrying a uniform current (paper C).
+"""Straight conductors of rectangular section, carrying a uniform current (C: Tsitsikyan and Baranov, 2018).
 
 A bar's inductance is the partial one: its share of a circuit's, to which its M with the other parts must be added.
 """
@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from wptopt.arrays import Floats
 from wptopt.formulas._agm import MU0
 from wptopt.formulas._arguments import checked, refuse
-from wptopt.formulas._filaments import parallel_filaments
 from wptopt.formulas._quadrature import graded_rule, integrate
 from wptopt.formulas._validity import Range, formula
 
@@ -22,12 +21,17 @@ AGAFONOV_RANGE = Range.of("length/width", low=480)
 LEE_RANGE = Range.of(_SLENDERNESS, low=3.5)
 
 
+def _side_by_side(length: Floats, distance: Floats) -> Floats:
+    """M/μ0 of two straight filaments of one length, arranged so that it keeps its digits for the shortest."""
+    return length * (np.arcsinh(length / distance) - length / (np.hypot(length, distance) + distance)) / (2 * math.pi)
+
+
 @formula
 def bar_exact(length: ArrayLike, width: ArrayLike, thickness: ArrayLike) -> Floats:
     """Inductance (H) of a straight bar, exact.
 
     The mean of M over all pairs of its filaments, which C (1)–(6) approximate. It is found by quadrature to about
-    nine digits, because the closed form cancels for slender bars.
+    eight digits, because the closed form cancels for slender bars.
 
     Parameters
     ----------
@@ -35,16 +39,18 @@ def bar_exact(length: ArrayLike, width: ArrayLike, thickness: ArrayLike) -> Floa
         In m. The thickness may be 0.
     """
     length, width, thickness = checked(length=length, width=width, thickness=thickness)
+    rule = graded_rule(16, 8)
 
     def triangle(slope: Floats, length: Floats, along: Floats, across: Floats) -> Floats:
         """Over the separations (s·along, s·slope·across), which are half of all; the section's diagonal parts them."""
         reach = np.hypot(along, slope * across)
         total = np.zeros(reach.shape)
-        for s, weight in zip(*graded_rule(16, 8), strict=True):
-            total += weight * s * (1 - s) * (1 - s * slope) * parallel_filaments(length, s * reach)
+        for s, weight in zip(*rule, strict=True):
+            total += weight * s * (1 - s) * (1 - s * slope) * _side_by_side(length, s * reach)
         return total
 
-    return 4 * MU0 * (integrate(triangle, length, width, thickness) + integrate(triangle, length, thickness, width))
+    halves = [integrate(triangle, length, *sides, rule=rule) for sides in ((width, thickness), (thickness, width))]
+    return 4 * MU0 * (halves[0] + halves[1])
 
 
 @formula

@@ -1,4 +1,4 @@
-"""Mutual inductance and force of two coaxial circular filaments, exact (paper B).
+"""Mutual inductance and force of two coaxial circular filaments, exact (B: Tsitsikyan and Kunaev, 2022).
 
 The force acts on loop 2, along `distance`: with currents of one sign, it is negative at a positive distance.
 """

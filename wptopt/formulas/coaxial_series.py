@@ -1,4 +1,4 @@
-"""Series for the mutual inductance and force of two coaxial circular filaments (paper B).
+"""Series for the mutual inductance and force of two coaxial circular filaments (B: Tsitsikyan and Kunaev, 2022).
 
 The series in the radii converge with the ratio t = r/√(R² + distance²), where r is the smaller radius and R the
 larger; the functions order the radii themselves. Each range is measured for the printed number of terms, the

@@ -1,4 +1,4 @@
-"""Mutual inductance and force of two coaxial disk coils, as sums over their pairs of turns (paper B)."""
+"""Mutual inductance and force of coaxial disk coils, as sums over turn pairs (B: Tsitsikyan and Kunaev, 2022)."""
 
 from dataclasses import replace
 

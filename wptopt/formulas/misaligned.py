@@ -1,4 +1,4 @@
-"""Two circular filaments with parallel or meeting axes, exact (paper D).
+"""Two circular filaments with parallel or meeting axes, exact (D: Tsitsikyan and Senchenko, 2020).
 
 Each result is an integral round one loop of the other's exact potential or field. The integrand peaks where the loops
 pass closest, so the path is cut there and the quadrature graded towards the cut.

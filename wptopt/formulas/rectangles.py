@@ -1,4 +1,4 @@
-"""Mutual inductance of two rectangular filaments side by side in one plane (paper C, appendix 2)."""
+"""Mutual inductance of two rectangular filaments side by side in one plane (C: Tsitsikyan and Baranov, 2018)."""
 
 import math
 

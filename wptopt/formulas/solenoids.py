@@ -1,4 +1,4 @@
-"""Self-inductance of single-layer solenoids, taken as current sheets (paper A)."""
+"""Self-inductance of single-layer solenoids, taken as current sheets (A: Tsitsikyan and Bobrovnikov, 2023)."""
 
 import math
 

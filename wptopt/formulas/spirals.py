@@ -1,4 +1,4 @@
-"""Self-inductance of flat spirals, taken as current sheets (paper A).
+"""Self-inductance of flat spirals, taken as current sheets (A: Tsitsikyan and Bobrovnikov, 2023).
 
 Diameters run to the conductor's edge, and across flats for a polygon. The fill ratio is
 ρ = (outer_diameter − inner_diameter)/(outer_diameter + inner_diameter), A (12). All these formulas assume a dense
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from wptopt.arrays import Floats
 from wptopt.formulas._agm import MU0
 from wptopt.formulas._arguments import checked, choose, refuse
-from wptopt.formulas._filaments import circle_terms, concentric_polygons
+from wptopt.formulas._filaments import circle_terms
+from wptopt.formulas._polygons import concentric_polygons
 from wptopt.formulas._quadrature import integrate
 from wptopt.formulas._validity import Range, formula
 
@@ -70,7 +71,7 @@ def current_sheet(
     def integrand(x: Floats, width: Floats) -> Floats:
         gap = width * x
         ratio, hole = 1 - gap, (1 - width) / (1 - gap)
-        mutual = concentric_polygons(sides, gap) if sides else ratio**2 * circle_terms(gap**2, ratio)[0]
+        mutual = concentric_polygons(sides, 1.0, gap) if sides else ratio**2 * circle_terms(gap**2, ratio)[0]
         return mutual * (1 - x) / ratio * (1 + hole + hole**2)
 
     return scale * (1 + fill) / 3 * integrate(integrand, 2 * fill / (1 + fill))

@@ -1,4 +1,4 @@
-"""Legendre series for two circular filaments whose axes meet (paper D).
+"""Legendre series for two circular filaments whose axes meet (D: Tsitsikyan and Senchenko, 2020).
 
 Each loop lies on a sphere about the point where the axes meet, of radius √(radius² + distance²). The series converge
 with the sphere ratio, the smaller radius over the larger. Each range is measured for the printed number of terms, the

@@ -1,4 +1,6 @@
-"""One turn of round wire: the ring (paper A), and the rectangle with the force on its sides (paper C).
+"""One turn of round wire: the ring, and the rectangle with the force on its sides.
+
+A is Tsitsikyan and Bobrovnikov, 2023; C is Tsitsikyan and Baranov, 2018.
 
 Sizes run to the wire's centre line. The inductance is the external one, as at high frequency; ``internal=True`` adds
 that of a uniform current, μ0·permeability/(8π) for each metre of wire. The exact counterparts take the external
@@ -14,7 +16,8 @@ from numpy.typing import ArrayLike
 from wptopt.arrays import Floats
 from wptopt.formulas._agm import MU0
 from wptopt.formulas._arguments import checked, refuse, switch
-from wptopt.formulas._filaments import circle_terms, parallel_filaments
+from wptopt.formulas._filaments import circle_terms, thin_ring
+from wptopt.formulas._polygons import concentric_polygons
 from wptopt.formulas._validity import Range, doubt, formula
 
 RING_RANGE = Range.of("wire_radius/radius", high=0.016)
@@ -68,7 +71,7 @@ def ring(radius: ArrayLike, wire_radius: ArrayLike, *, internal: bool = False) -
     """
     radius, wire_radius = _ring(radius, wire_radius)
     RING_RANGE.check(wire_radius / radius, "ring_legendre")
-    return MU0 * radius * (np.log(8 * radius / wire_radius) - 2) + 2 * math.pi * radius * _per_metre(internal)
+    return MU0 * thin_ring(radius, wire_radius) + 2 * math.pi * radius * _per_metre(internal)
 
 
 def _thickness(shorter_side: Floats, wire_radius: Floats) -> Floats:
@@ -99,12 +102,10 @@ def rectangular_loop_exact(
     width, length, wire_radius, permeability = checked(
         width=width, length=length, wire_radius=wire_radius, permeability=permeability
     )
-    _suppose_thin(RECTANGLE_RANGE, _thickness(np.minimum(width, length), wire_radius))
-    total = 2 * (width + length) * _per_metre(internal, permeability)
-    for side, across in ((width, length), (length, width)):
-        opposite = parallel_filaments(side, np.hypot(across, wire_radius))
-        total = total + 2 * MU0 * (parallel_filaments(side, wire_radius) - opposite)
-    return total
+    shorter = np.minimum(width, length)
+    _suppose_thin(RECTANGLE_RANGE, _thickness(shorter, wire_radius))
+    external = MU0 * concentric_polygons(4, shorter / 2, 0.0, np.abs(length - width) / 2, wire_radius)
+    return np.asarray(external + 2 * (width + length) * _per_metre(internal, permeability))
 
 
 @formula

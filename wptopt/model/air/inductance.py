@@ -10,6 +10,7 @@ import numpy as np
 from wptopt.arrays import Floats
 from wptopt.formulas import assess, disk_series, modified_wheeler, mohan
 from wptopt.formulas._agm import MU0
+from wptopt.formulas._filaments import thin_ring
 from wptopt.model.air.coaxial import among_filaments, gauss_rules
 from wptopt.model.air.loops import strip
 from wptopt.model.air.polygons import polygon_sum
@@ -44,7 +45,7 @@ def turn_sum(coils: Coils) -> Floats:
         rings = np.zeros(radii.shape)
         for nodes, weights in rules.T:
             places = radii + (across * nodes)[:, None]
-            rings += weights[:, None] ** 2 * MU0 * places * (np.log(8 * places / own_distance[:, None]) - 2)
+            rings += weights[:, None] ** 2 * MU0 * thin_ring(places, own_distance[:, None])
         total = among_filaments(coils, filaments) + layers * rings.cumsum(axis=1)[np.arange(len(coils)), turns - 1]
     return total + section_correction(coils, filaments, own_distance) if coils.is_trace else total
 

@@ -15,14 +15,17 @@ from oracles import (
     random_pose,
     rotation,
 )
+from scipy import special
 from scipy.integrate import quad
 from scipy.spatial.transform import Rotation
 
 import wptopt
 from wptopt import Coil, CoilPair, DesignError, ModelWarning, Plate, Trace, Wire
+from wptopt.model.air.bessel import bessel, bessel_table
 from wptopt.model.air.line_integral import integrated_coupling
 from wptopt.model.air.loops import Loops
-from wptopt.model.air.spectral import spectral_coupling
+from wptopt.model.air.spectral import panels, spectral_coupling
+from wptopt.model.coil import as_batch
 
 WIRE = Wire(1e-3)
 
@@ -99,13 +102,25 @@ def test_coupling_stays_below_one_at_the_least_gap(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_spectral_method_equals_the_line_integral(seed):
     rng = np.random.default_rng(seed)
-    tx, rx = (Loops.of(random_coil(rng, "circle", trace=seed % 2), behind) for behind in (-1, 1))
+    tx, rx = (random_coil(rng, "circle", trace=seed % 2) for _ in range(2))
+    if seed % 4 == 3:
+        rx = dataclasses.replace(rx, conductor=Trace(1e-4, 1e-3))
     poses = np.zeros((30, 6))
     poses[:, :4] = rng.uniform([0.002, -0.1, -0.1, 0], [0.03, 0.1, 0.1, 6], (30, 4))
     poses[0, 1:3] = rx.radii[0], 0
-    expected = integrated_coupling(tx, rx, poses)
+    poses[1:5, 1:3] = poses[5, 1:3]
+    count = 1 + 2 * (seed % 2)
+    expected = integrated_coupling(Loops.divided(tx, -1, count), Loops.divided(rx, 1, count), poses)
+    pair, filaments = (as_batch(tx), as_batch(rx), np.zeros((30, 2), dtype=int)), np.full((30, 2), count)
+    found = spectral_coupling(*pair, filaments, poses, panels(*pair, poses))
     scale = np.abs(expected).max(axis=0) + 1e-12
-    assert spectral_coupling(tx, rx, poses) / scale == pytest.approx(expected / scale, abs=1e-9)
+    assert found / scale == pytest.approx(expected / scale, abs=1e-9)
+
+
+def test_tabulated_bessel_functions():
+    x = np.concatenate([np.linspace(0, 3, 500), np.random.default_rng(0).uniform(0, 3000, 500)])
+    found = np.array([bessel(bessel_table(3000), each) for each in x]).T
+    assert found == pytest.approx(special.jv([[0], [1]], x), abs=1e-13)
 
 
 @pytest.mark.parametrize("trace", [False, True])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from wptopt.arrays import Floats, Ints
@@ -17,10 +15,8 @@ from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y, TILT_X, TILT_Y
 from wptopt.model.rows import groups
 
 # Rough seconds, which only choose between methods that agree to 1e-9.
-INTEGRAL_PER_PAIR = 6e-7
-_SPECTRUM_PER_TERM, _SPECTRAL_PER_NODE, _SPECTRAL_SETUP = 4e-8, 4e-8, 1.5e-4
-_FARTHEST = 20.0
-"""Offsets, in sums of the coils' radii, beyond which the spectral integral would lose digits to cancellation."""
+INTEGRAL_PER_PAIR, _INTEGRAL_SETUP, SPECTRAL_PER_TERM = 6e-7, 2e-5, 5e-9
+_MOST_PANELS = 1000  # bounds the table of Bessel functions to 20 MB
 
 
 def filaments_needed(tx: Coils, rx: Coils, index: Ints, clearance: Floats) -> Ints:
@@ -41,35 +37,25 @@ def air_coupling(tx: Coils, rx: Coils, index: Ints, poses: Floats, filaments: In
     if coaxial.any():
         pair = coaxial_coupling(tx, rx, index[coaxial], filaments[coaxial], poses[coaxial, GAP])
         result[coaxial, 0], result[coaxial, 3] = pair.T
-    others = np.flatnonzero(~coaxial)
+    left = ~coaxial
+    if len(rows := np.flatnonzero(parallel & left)):
+        width, count = spectral.panels(tx, rx, index[rows], poses[rows])
+        loops = [
+            (coils.winding.turns * coils.winding.layers)[index[rows, side]] * filaments[rows, side]
+            for side, coils in enumerate((tx, rx))
+        ]
+        # The spectra are taken to serve four poses.
+        seconds = count * spectral.ORDER * SPECTRAL_PER_TERM * (1 + (loops[0] + loops[1]) / 4)
+        faster = (count <= _MOST_PANELS) & (seconds < _INTEGRAL_SETUP + INTEGRAL_PER_PAIR * loops[0] * loops[1])
+        if len(rows := rows[faster]):
+            plan = spectral.Panels(width[faster], count[faster])
+            result[rows] = spectral.spectral_coupling(tx, rx, index[rows], filaments[rows], poses[rows], plan)
+            left[rows] = False
+    others = np.flatnonzero(left)
     for group in groups(*index[others].T, *filaments[others].T):
         rows = others[group]
         (tx_row, rx_row), (tx_count, rx_count) = index[rows[0]], filaments[rows[0]]
         first = Loops.divided(from_batch(tx, tx_row), -1, int(tx_count))
         second = Loops.divided(from_batch(rx, rx_row), 1, int(rx_count))
-        left = np.ones(len(rows), dtype=bool)
-        candidates = np.flatnonzero(parallel[rows])
-        for band in _spectral_bands(first, second, poses[rows[candidates]]):
-            chosen = candidates[band]
-            result[rows[chosen]] = spectral.spectral_coupling(first, second, poses[rows[chosen]])
-            left[chosen] = False
-        if left.any():
-            result[rows[left]] = integrated_coupling(first, second, poses[rows[left]])
+        result[rows] = integrated_coupling(first, second, poses[rows])
     return result
-
-
-def _spectral_bands(tx: Loops, rx: Loops, poses: Floats) -> Iterator[Ints]:
-    """Sets of parallel poses, alike in gap, for which the spectral method is the faster one."""
-    integral = INTEGRAL_PER_PAIR * len(tx.radii) * len(rx.radii)
-    if len(poses) * integral < _SPECTRAL_SETUP:
-        return
-    size = tx.radii.max() + rx.radii.max()
-    gaps = poses[:, GAP] + rx.heights.min() - tx.heights.max()
-    offsets = np.hypot(poses[:, OFFSET_X], poses[:, OFFSET_Y])
-    nodes = spectral.node_count(np.maximum(size + offsets, gaps), np.maximum(gaps, 1e-9 * size))
-    fit = np.flatnonzero((gaps > 1e-4 * size) & (offsets < _FARTHEST * size) & (nodes * _SPECTRAL_PER_NODE < integral))
-    for band in groups(np.floor(np.log2(gaps[fit] / size) / 3)):
-        most = nodes[fit[band]].max()
-        setup = _SPECTRAL_SETUP + most * (len(tx.radii) + len(rx.radii)) * _SPECTRUM_PER_TERM
-        if setup + len(band) * most * _SPECTRAL_PER_NODE < len(band) * integral:
-            yield fit[band]

@@ -1,0 +1,94 @@
+"""Coils, losses, plates and the link together."""
+
+import dataclasses
+import warnings
+
+import numpy as np
+import pytest
+
+import wptopt
+from wptopt import Coil, CoilPair, Link, Litz, ModelWarning, Plate, Trace, Wire
+
+LITZ = Litz(100, 8e-5, 1.2e-3)
+COIL = Coil.circle(turns=10, inner_radius=0.012, pitch=0.0014, conductor=LITZ)
+FERRITE = Plate("ferrite", diameter=0.056, thickness=0.001, distance=0.001, loss_tangent=0.02)
+SHIELD = Plate("aluminium", diameter=0.07, thickness=0.001, distance=0.003)
+BACKED = dataclasses.replace(COIL, backing=(FERRITE, SHIELD))
+
+
+def linked(topology="series-series", coil=COIL, **keys):
+    return CoilPair(coil, coil, gap=0.02, frequency=1.5e5, link=Link(topology, power=5.0), **keys)
+
+
+def quietly(pair, names):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        return pair.metrics(names)
+
+
+@pytest.mark.parametrize("coil", [COIL, BACKED])
+@pytest.mark.parametrize("topology", ["series-series", "series-parallel", "lcc-series", "lcc-lcc"])
+def test_power_balances(topology, coil):
+    found = quietly(linked(topology, coil), ["tx.loss", "rx.loss", "efficiency", "output_power", "max_efficiency"])
+    supplied = found["output_power"] + found["tx.loss"] + found["rx.loss"]
+    assert found["output_power"] / supplied == pytest.approx(found["efficiency"], rel=1e-9)
+    assert 0.98 * found["max_efficiency"] < found["efficiency"] <= found["max_efficiency"] * (1 + 1e-9)
+
+
+def test_a_tuned_link_shakes_but_does_not_pull():
+    found = linked(offset_x=0.005).metrics(["force", "peak_force", "tx.current", "rx.current"])
+    per_ampere = CoilPair(COIL, COIL, gap=0.02, offset_x=0.005).force
+    assert found["peak_force"] == pytest.approx(per_ampere * found["tx.current"] * found["rx.current"], rel=1e-6)
+    assert found["force"] < 1e-6 * found["peak_force"]
+
+
+def test_currents_in_phase_peak_at_twice_the_mean_force():
+    steady = CoilPair(COIL, COIL, gap=0.02)
+    alternating = dataclasses.replace(steady, frequency=1e5)
+    assert alternating.force == pytest.approx(steady.force)
+    assert alternating.metric("peak_force") == pytest.approx(2 * steady.metric("peak_force"))
+
+
+def test_the_fields_of_a_tuned_link_add_in_quadrature():
+    pair, point = linked(), np.array([0.06, 0.01, 0.03])
+    parts = [
+        pair.metric(f"{side}.current") * np.linalg.norm(COIL.flux_density(point - [0, 0, height]))
+        for side, height in (("tx", 0), ("rx", 0.02))
+    ]
+    assert np.linalg.norm(pair.flux_density(point)) == pytest.approx(np.hypot(*parts), rel=1e-6)
+
+
+def test_a_probe_reads_the_field_at_a_rings_centre():
+    ring = {"radii": ["50 mm"], "conductor": {"type": "wire", "diameter": "1 mm"}, "current": "2 A"}
+    found = wptopt.evaluate({"tx": ring, "probes": {"centre": [0, 0, 0]}})
+    assert found["field.centre"] == pytest.approx(4e-7 * np.pi * 2 / (2 * 0.05))
+
+
+def test_components_stay_as_tuned_when_plates_detune_the_link():
+    pair = linked(coil=BACKED)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        capacitance, phase = (pair.scan(name, gap=[0.02, 0.008]) for name in ("tx.capacitance", "input_phase"))
+    assert capacitance[0] == capacitance[1]
+    assert abs(phase[0]) < 0.02 < abs(phase[1])
+
+
+def test_a_frequency_near_self_resonance_warns():
+    coil = Coil.square(turns=20, outer_diameter=0.06, spacing=2e-4, conductor=Trace(8e-4, 35e-6))
+    resonance = coil.metric("self_resonance")
+    assert coil.metric("quality_factor", frequency=0.1 * resonance) > 1
+    with pytest.warns(ModelWarning, match="self-resonance"):
+        coil.metric("quality_factor", frequency=0.5 * resonance)
+
+
+def test_ferrite_near_saturation_warns():
+    coil = dataclasses.replace(COIL, backing=(FERRITE,))
+    current = 0.3 / coil.metric("peak_flux_density")
+    with pytest.warns(ModelWarning, match="saturation"):
+        assert dataclasses.replace(coil, current=current).inductance == pytest.approx(coil.inductance)
+
+
+def test_eddy_loss_in_the_other_winding_warns():
+    solid = Coil.circle(turns=6, inner_radius=0.01, pitch=0.0032, conductor=Wire(3e-3))
+    with pytest.warns(ModelWarning, match="eddy loss in rx"):
+        CoilPair(COIL, solid, gap=0.004, frequency=3e5).metric("max_efficiency")

@@ -1,6 +1,7 @@
 """Files as people type them read like a clean one, and faulty ones are refused at the right line."""
 
 import random
+import unicodedata
 
 import pytest
 import yaml
@@ -49,6 +50,8 @@ def edited(old, new):
         CLEAN.replace("  ", "\t").replace(": ", ":\t"),
         CLEAN.replace("\n", "  \n\n"),
         f"---\n{CLEAN}...\n",
+        f"```yaml\n{CLEAN}```\n",
+        edited("type: wire", "ｔｙｐｅ: ｗｉｒｅ"),
         f"$schema: schema.json\n{CLEAN}",
         edited("name: pad\n", ""),
         edited("name: pad", "name: “pad”"),
@@ -69,6 +72,16 @@ def test_other_spellings_give_the_same_study(read, text):
     assert read(text) == read(CLEAN)
 
 
+def test_accents_read_alike_however_they_are_stored(read):
+    text = edited("name: pad", "name: café") + "probes: {café: [0, 0, 1 m]}\n"
+    assert read(unicodedata.normalize("NFD", text)) == read(text)
+
+
+@pytest.mark.parametrize("zero", ["0", "DC", "0 Hz", "0,0 kHz"])
+def test_a_frequency_of_zero_is_direct_current(read, zero):
+    assert read(f"{CLEAN}frequency: {zero}\n").design().frequency is None
+
+
 def test_a_dict_reads_like_the_file(read):
     assert load(yaml.safe_load(CLEAN)) == read(CLEAN)
 
@@ -84,6 +97,22 @@ def test_names_stay_text(read, name):
     ("old", "new", "line", "key", "words"),
     [
         ("pitch:", "pich:", 5, "tx.pich", "did you mean pitch"),
+        ("pitch:", "outer_radius:", 5, "tx.outer_radius", "give outer_diameter"),
+        ("pitch:", "inductance:", 5, "tx.inductance", "is a result"),
+        ("gap:", "offset_z:", 13, "offset_z", "did you mean gap"),
+        ("gap: 20 mm", "gap: 10 mm to 40 mm", 13, "gap", "looks like a range"),
+        ("gap: 20 mm", "gap: 20 mm ± 2 mm", 13, "gap", "envelope"),
+        ("gap: 20 mm", "gap: 2 cm\nenvelope: {frequency: [0, 1 kHz]}", 14, "envelope.frequency", "only the pose"),
+        ("gap: 20 mm", "gap: 2 cm\nlink: {power: 5 W}", 14, "link", "needs a frequency"),
+        ("gap: 20 mm", "gap: 0.2 mm", 13, "gap", "touch"),
+        ("diameter: 1 mm", "diameter: 18", 6, "tx.conductor.diameter", "18 AWG"),
+        ("diameter: 1 mm", "diameter: 1 mm, strands: 7", 6, "tx.conductor.strands", "does not apply"),
+        ("10 mm, 12 mm, 15 mm]", "10, 12, 15] mm", 8, "", "its own unit"),
+        ("pitch: 2 mm", "pitch: 2 mm\n  backing: ferrite", 6, "tx.backing", "material: ferrite"),
+        ("tx.inductance >= 2 uH", "coupling >= 30", 17, "constraints.0", "write 30 %"),
+        ("minimize: force", "minimize:", 15, "objectives.0", "name of a metric"),
+        ("minimize: force", "maximize: k", 15, "objectives.0", "did you mean coupling"),
+        pytest.param("force", "min(" * 190 + "gap" + ")" * 190, 15, "objectives.0", "too long", id="nested"),
         ("gap:", "  gap:", 13, "rx.gap", "belongs at the top level"),
         ("gap: 20 mm", "gap: 20 mm\ngap: 30 mm", 14, "gap", "duplicate key, also on line 13"),
         ("gap: 20 mm", "gap: 20 mm\nGap: 30 mm", 14, "gap", "duplicate key, also on line 13"),
@@ -159,6 +188,9 @@ def doubling_aliases():
         ("- a\n- b\n", "not a design"),
         ("gap: 2 mm\n", "tx: is missing"),
         ("#" * 1_000_001, "limit of 1 MB"),
+        ("tx: " + "9" * 1001, "1,000 characters"),
+        ("? " + "a" * 1001 + "\n: 1", "1,000 characters"),
+        ("tx: {radii: [" + "1 m, " * 5001 + "]}", "limit is 5,000"),
         ("tx: " + "[" * 100_000, "32 levels"),
         (doubling_aliases(), "100,000 values"),
         ("a: &a 1\nb: [" + "*a, " * 2000 + "]", "1,000 aliases"),

@@ -42,5 +42,13 @@ def test_refusals(tmp_path, content, words):
 def test_missing_file_and_folder(tmp_path):
     with pytest.raises(InputError, match="no such file"):
         read_text(tmp_path / "absent.yaml", 100)
-    with pytest.raises(InputError, match="cannot be read"):
+    with pytest.raises(InputError, match="a folder"):
         read_text(tmp_path, 100)
+    (tmp_path / "pad.yaml.txt").touch()  # as Notepad names it
+    with pytest.raises(InputError, match=r"did you mean .*pad\.yaml\.txt"):
+        read_text(tmp_path / "pad.yaml", 100)
+
+
+def test_utf8_with_a_line_in_a_code_page(tmp_path):
+    (tmp_path / "coil.yaml").write_bytes("# café\n".encode("cp1252") + TEXT.encode())
+    assert read_text(tmp_path / "coil.yaml", 1000) == f"# café\n{TEXT}"

@@ -3,12 +3,13 @@
 import gc
 import os
 import sys
+import warnings
 from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
-from wptopt.cli.output import fail, prepare_streams
+from wptopt.cli.output import fail, prepare_streams, warn
 from wptopt.errors import InputError
 
 _COMMANDS = (  # in the order of --help; each is the function `command` of the module of that name
@@ -18,6 +19,7 @@ _COMMANDS = (  # in the order of --help; each is the function `command` of the m
     "pick",
     "sweep",
     "report",
+    "export",
     "compare",
     "formulas",
     "schema",
@@ -27,6 +29,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    epilog="Exit status: 0 done, 2 bad input, 3 no feasible design, 130 interrupted.",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
@@ -50,12 +53,14 @@ def _root(
 
 
 for _name in _COMMANDS:
-    app.command(_name)(import_module(f"{__name__}.{_name}").command)
+    _command = import_module(f"{__name__}.{_name}").command
+    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(_command)  # wrapped, not cut short
 
 
 def main() -> None:
-    """Run the command line. Exit status: 0 done, 2 bad input, 3 no feasible design, 130 interrupted."""
+    """Run the command line, and turn errors into a message and an exit status."""
     prepare_streams()
+    warnings.showwarning = lambda message, *_, **__: warn(str(message))
     gc.set_threshold(50_000)  # importing Numba makes many objects and no garbage
     try:
         try:
@@ -71,6 +76,9 @@ def main() -> None:
     except OSError as error:
         fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
         _leave(2)
+    except MemoryError:
+        fail("out of memory; try fewer turns, points or workers")
+        _leave(1)
     except KeyboardInterrupt:
         _leave(130)
 

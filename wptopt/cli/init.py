@@ -14,9 +14,11 @@ from wptopt.files import write_atomically
 def command(
     example: Annotated[str, typer.Argument(metavar="[EXAMPLE]", help="Which example; see --list.")] = "disk_pair",
     list_examples: Annotated[bool, typer.Option("--list", help="List the examples.")] = False,
-    force: Annotated[bool, typer.Option("--force", help="Replace a file of that name that differs.")] = False,
 ) -> None:
-    """Write a commented example into this folder."""
+    """Write a commented example into this folder.
+
+    An existing file is never replaced.
+    """
     examples = _examples()
     if list_examples:
         print_table(["example", "about"], [(name, _summary(path)) for name, path in examples.items()])
@@ -30,8 +32,8 @@ def command(
     if target.is_file() and target.read_bytes() == content:
         print(f"{target} is already here. {follow_up}")
         return
-    if target.exists() and not force:
-        raise InputError(f"{target} exists and differs from the example; rename it, or replace it with --force")
+    if target.exists() or target.is_symlink():
+        raise InputError(f"{target} exists and differs from the example; rename or delete it first")
     write_atomically(target, content)
     print(f"Wrote {target}. {follow_up}")
 

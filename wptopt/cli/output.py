@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 _ASCII = {
     **{"µ": "u", "μ": "u", "Ω": "ohm", "°": "deg", "·": "*", "×": "x", "±": "+/-", "√": "sqrt", "π": "pi"},
     **{"≤": "<=", "≥": ">=", "−": "-", "–": "-", "—": "-", "…": "...", "→": "->", "≈": "~"},
+    **{"²": "^2", "³": "^3", "∂": "d", "П": "P", "γ": "gamma", "ρ": "rho", "ε": "eps", "ω": "omega"},
 }
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -53,8 +54,8 @@ def _printable(text: str) -> str:
     return _CONTROL.sub(" ", text).encode(encoding, "wptopt.spell").decode(encoding)
 
 
-def _spell_error(error: UnicodeError) -> tuple[bytes, int]:
+def _spell_error(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
     letters = error.object[error.start : error.end]
     spelt = (_ASCII.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode() for c in letters)
-    return "".join(text or "?" for text in spelt).encode(), error.end
+    return "".join(text or "?" for text in spelt), error.end

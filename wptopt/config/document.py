@@ -7,6 +7,7 @@ Scalars stay text, and each key's reader decides what they mean. YAML's own gues
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,6 +21,7 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 32
 MAX_ALIASES = 1_000
 MAX_VALUES = 100_000
+MAX_TEXT = 1_000
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq"))}
@@ -29,6 +31,7 @@ _INVISIBLE = str.maketrans(
 )
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH} levels"
 _TOO_MANY = f"there are more than the limit of {MAX_VALUES:,} values, counting each alias in full"
+_TOO_LONG = f"a key or value is longer than the limit of {MAX_TEXT:,} characters"
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class Node:
 
 def fold(name: str) -> str:
     """A key or name without its case and word separators."""
-    return re.sub(r"[\s_-]+", "", name).casefold()
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 def split_number(text: str) -> str:
@@ -76,6 +79,8 @@ def from_python(data: object) -> Node:
         count += 1
         if depth > MAX_DEPTH or count > MAX_VALUES:
             raise ConfigError(_TOO_DEEP if depth > MAX_DEPTH else _TOO_MANY)
+        if isinstance(value, str) and len(value) > MAX_TEXT:
+            raise ConfigError(f"{_TOO_LONG}: {quoted(value)}")
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
         if isinstance(value, Mapping):
@@ -89,7 +94,8 @@ def from_python(data: object) -> Node:
 
 def from_yaml(text: str, file: str) -> Node:
     """Nodes for the text of `file`."""
-    text = text.translate(_INVISIBLE)
+    text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = re.sub(r"(?m)^```\w* *$", "", text)  # Markdown's fences, copied with an example
     if control := re.search("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text):
         line = text.count("\n", 0, control.start()) + 1
         raise ConfigError(f"remove the control character {control[0]!r}; the file must be plain text", file, line)
@@ -135,6 +141,8 @@ class _Composer:
         if len(path) > MAX_DEPTH:
             raise self.error(_TOO_DEEP, event, path)
         if isinstance(event, yaml.ScalarEvent):
+            if len(event.value) > MAX_TEXT and path:
+                raise self.error(_TOO_LONG, event, path)
             empty = not event.style and event.value.lower() in ("", "~", "null")
             text = re.sub(r"^[“”„‘’](.*)[“”‘’]$", r"\1", event.value.strip())  # a word processor's quotes
             node = Node(None if empty else text, line)
@@ -178,6 +186,8 @@ class _Composer:
         name = self.node(event, path).value
         if not isinstance(name, str):
             raise self.error("a key must be a plain name, followed by a colon", event, path)
+        if len(name) > MAX_TEXT:
+            raise self.error(_TOO_LONG, event, path)
         child = self.node(next(self.events), (*path, name))
         if split and child.value is None:
             remedy = f"a decimal comma inside {{...}} splits {quoted(split)} in two; write {split.replace(',', '.')}"
@@ -223,6 +233,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> ConfigEr
         return ConfigError(_TOO_DEEP, file, index + 1)
     if unspaced:
         index, remedy = unspaced[0], "write `key: value`, with a colon and then a space"
+    elif re.search(r"\d *\] *[^\W\d]", lines[index]):
+        remedy = "give each item of a list its own unit, such as [10 mm, 12 mm]"
     elif "flow" in context:
         remedy = "close each { or [, and put a comma between its items"
     elif "quoted" in context:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wptopt.config.goals import metric_name
+from wptopt.config.goals import MINUS, metric_name
 from wptopt.config.loading import Config, load_design
 from wptopt.config.study import Study
 from wptopt.errors import DesignError, InputError
@@ -37,9 +37,8 @@ def evaluate(source: Config, *, metrics: Iterable[str] | None = None) -> dict[st
         If the design is faulty, cannot be built, or lacks one of `metrics`.
     """
     study = load_design(source)
-    if metrics is not None:
-        metrics = [_name(study, name) for name in ([metrics] if isinstance(metrics, str) else metrics)]
-    values, warnings = measure(study, metrics)
+    typed = [metrics] if isinstance(metrics, str) else metrics
+    values, warnings = measure(study, None if typed is None else [_name(study, name) for name in typed])
     return _Metrics(study, {**values, "warnings": warnings})
 
 
@@ -69,6 +68,7 @@ def measure(study: Study, names: Iterable[str] | None = None) -> tuple[dict[str,
     if names is None:
         offered, inputs = study.available_metrics(), study.inputs()
         names = [goal.metric for goal in study.objectives] + [goal.metric for goal in study.constraints]
+        names += [part for name in names for part in name.split(MINUS)]
     names = list(names)
     try:
         outcome = study.evaluate(np.empty((1, 0)), dict.fromkeys(offered + names), explain=True)

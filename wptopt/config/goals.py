@@ -31,6 +31,9 @@ _DIRECTIONS = dict.fromkeys(("maximize", "maximise", "max"), True) | dict.fromke
 _OPERATORS = {"≤": "<=", "⩽": "<=", "≦": "<=", "=<": "<=", "≥": ">=", "⩾": ">=", "≧": ">=", "=>": ">="}
 _OPERATOR = re.compile(r"\s*(<=|>=|=<|=>|[!=]=|[<>≤⩽≦≥⩾≧=])\s*")
 _TYPICAL = {"m": 1e-2, "H": 1e-6, "F": 1e-9, "T": 1e-5, "N": 1e-2, "N·m": 1e-4, "kg": 1e-2, "Ω": 0.1}
+_MAX_METRIC = 120
+_SYMBOLS = {"k": "coupling", "m": "mutual_inductance", "l": "tx.inductance", "q": "tx.quality_factor"}
+_FRACTION = re.compile(r"(?:(?:min|max|mean)\()?(?:coupling|efficiency|max_efficiency)\)?")
 _EXAMPLE = "such as tx.inductance >= 20 uH"
 
 
@@ -88,6 +91,8 @@ def unit_of(name: str) -> str:
 
 def metric_name(typed: str, probes: Sequence[str]) -> str:
     """The canonical name of a metric or numeric key; `probes` are the file's, which keep their own case."""
+    if len(typed) > _MAX_METRIC:
+        raise InputError(f"{quoted(typed)} is too long for the name of a metric")
     name = re.sub(r"\s*([().])\s*", r"\1", " ".join(typed.lower().split()))
     probe = re.search(r"\b(?:field|probes)\.([^.()]+)", name)
     if probe:
@@ -117,8 +122,12 @@ def _unknown_metric(name: str, probes: Sequence[str]) -> str:
     inner = call[2] if call else name
     if call and inner in known:
         return f"{inner} does not change over the envelope; name it without {call[1]}()"
-    guess = f"tx.{inner}" if f"tx.{inner}" in known else nearest(inner, known)
-    remedy = f"did you mean {name.replace(inner, guess)}?" if guess else "`wptopt eval` lists a design's metrics"
+    guess = f"tx.{inner}" if f"tx.{inner}" in known else _SYMBOLS.get(inner) or nearest(inner, known)
+    remedy = (
+        f"did you mean {f'{call[1]}({guess})' if call else guess}?"
+        if guess
+        else "`wptopt eval` lists a design's metrics"
+    )
     return f"unknown metric {quoted(name)}; {remedy}"
 
 
@@ -129,7 +138,7 @@ def read_objectives(node: Node, probes: Sequence[str], source: Source) -> tuple[
         if isinstance(item.value, dict):
             entries = item.value
         else:
-            direction, *rest = re.split(r"[\s:]+", str(item.value), maxsplit=1)
+            direction, *rest = re.split(r"[\s:]+", item.value if isinstance(item.value, str) else "", maxsplit=1)
             entries = {direction: Node("".join(rest), item.line)}
         for direction, target in entries.items():
             for each in target.value if isinstance(target.value, list) and target.value else [target]:
@@ -141,8 +150,11 @@ def read_objectives(node: Node, probes: Sequence[str], source: Source) -> tuple[
 
 
 def _objective(direction: str, target: object, probes: Sequence[str], earlier: Sequence[Objective]) -> Objective:
-    if fold(direction) not in _DIRECTIONS or not target or not isinstance(target, str):
-        raise InputError(f"{quoted(direction)} is no objective; write `- maximize: METRIC` or `- minimize: METRIC`")
+    if fold(direction) not in _DIRECTIONS:
+        found = quoted(direction) if direction else "this"
+        raise InputError(f"{found} is no objective; write `- maximize: METRIC` or `- minimize: METRIC`")
+    if not target or not isinstance(target, str):
+        raise InputError(f"needs the name of a metric, such as `- {direction}: coupling`")
     if len(earlier) == MAX_OBJECTIVES:
         raise InputError(f"the limit is {MAX_OBJECTIVES} objectives; turn the others into constraints")
     metric = metric_name(target, probes)
@@ -180,7 +192,12 @@ def _constraint(text: str, name_of: Callable[[str], str]) -> Constraint:
     if any(sign[0] in "=!" for sign in operators):
         raise InputError("a search cannot meet an equality; give a window, such as 19 uH <= tx.inductance <= 21 uH")
     if len(terms) not in (2, 3) or not all(terms) or len({sign[0] for sign in operators}) > 1 or len(text) > 300:
-        raise InputError(f"{quoted(text)} is not a comparison, {_EXAMPLE} or 18 uH <= tx.inductance <= 22 uH")
+        raise InputError(
+            f"{quoted(text)} is not a comparison; write each on a line of its own, "
+            "such as `- gap >= 5 mm` or `- 18 uH <= tx.inductance <= 22 uH`"
+        )
+    if re.match(r"-[^\W\d]", text):
+        raise InputError("put a space after the dash that starts each constraint")
     named = [index for index, term in enumerate(terms) if not re.match(r"[-+−–.,#\d]|(nan|inf|awg)\b", term, re.I)]
     if not named or (len(terms) == 3 and named != [1]):
         raise InputError(f"{quoted(text)} must compare a metric with a value, or put one between two values")
@@ -199,6 +216,8 @@ def _constraint(text: str, name_of: Callable[[str], str]) -> Constraint:
             bound = parse_quantity(terms[index + after], unit)
         except InputError as error:
             raise InputError(f"{names[0]}: {error}") from None
+        if abs(bound) > 1 and _FRACTION.fullmatch(names[0]):
+            raise InputError(f"{names[0]} is a fraction of 1; for a percentage write {terms[index + after]} %")
         bounds[side] = bound if "=" in sign else _just_inside(bound, side == "low", names)
     if bounds["low"] > bounds["high"]:
         raise InputError(f"no value can meet {quoted(text)}: its lower bound is above its upper; swap them")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
-from typing import Literal
 
 from wptopt.config.errors import ConfigError, nearest
+from wptopt.config.key import Key
 from wptopt.model.checks import MAX_LAYERS, MAX_LENGTH, MAX_PLATES, MAX_TURNS, MIN_LENGTH
 from wptopt.model.conductors import MAX_TEMPERATURE, MIN_TEMPERATURE
 from wptopt.model.geometry.coils import INDUCTANCE_MODELS
@@ -20,53 +20,6 @@ from wptopt.model.plate import PLATE_MATERIALS
 
 MAX_PROBES = 100
 SAMPLERS = ("auto", "nsga2", "nsga3", "tpe", "random", "qmc")
-
-
-@dataclass(frozen=True)
-class Key:
-    """What one key takes.
-
-    Attributes
-    ----------
-    kind
-        A ``number``, a ``whole`` number, one of some ``names``, free ``text``, a ``section`` of known keys, a ``list``
-        of items, items under the user's own ``labels``, or ``goals`` (objectives or constraints).
-    meaning
-        For users.
-    unit, low, high, positive
-        A number's SI unit and bounds, and whether 0 is excluded too. For a list, `low` and `high` bound its length.
-    names, aliases
-        The words it takes (a number may take some as well), and other spellings of them.
-    keys, item
-        What a section, or a list or labels, holds.
-    gauge
-        The trade measure that a length may be given in: ``AWG`` or ``oz``.
-    fixed
-        Whether ranges and choices are refused.
-    """
-
-    kind: Literal["number", "whole", "names", "text", "section", "list", "labels", "goals"]
-    meaning: str
-    _: KW_ONLY
-    unit: str = ""
-    low: float = -math.inf
-    high: float = math.inf
-    positive: bool = False
-    names: tuple[str, ...] = ()
-    aliases: Mapping[str, str] = field(default_factory=dict)
-    keys: Mapping[str, Key] = field(default_factory=dict)
-    item: Key | None = None
-    gauge: str = ""
-    fixed: bool = False
-
-    @property
-    def numeric(self) -> bool:
-        """Whether the value is a number."""
-        return self.kind in ("number", "whole")
-
-    def child(self, name: str) -> Key | None:
-        """The key of an entry or item."""
-        return self.keys.get(name) if self.kind == "section" else self.item
 
 
 def _size(meaning: str, gauge: str = "") -> Key:
@@ -119,6 +72,8 @@ _PLATE = {
     "saturation": _positive("Ferrite: saturation flux density, for the warning near it (default 0.35 T)", "T"),
     "conductivity": _positive("Metal: in place of the material's", "S/m"),
 }
+_A_PLATE = "{material: ferrite, diameter: 50 mm, thickness: 1 mm, distance: 1 mm}"
+_A_COIL = "turns, inner_radius, pitch and conductor"
 _COIL = {
     "same_as": Key(
         "names", "Take the other coil's keys and variables; keys beside it override", names=("tx", "rx"), fixed=True
@@ -153,19 +108,26 @@ _COIL = {
         item=_size("A turn's centre line"),
         low=1,
         high=MAX_TURNS,
+        example="[10 mm, 12 mm, 15 mm]",
     ),
     "layers": Key("whole", "Identical layers in series, stacked away from the gap (default 1)", low=1, high=MAX_LAYERS),
     "layer_pitch": _size("Between the mid-planes of neighbouring layers"),
     "layer_depths": Key(
-        "list", "Each layer's depth, starting at 0", item=_distance("A layer's depth", 0), low=1, high=MAX_LAYERS
+        "list",
+        "Each layer's depth, starting at 0",
+        item=_distance("A layer's depth", 0),
+        low=1,
+        high=MAX_LAYERS,
+        example="[0, 1.6 mm]",
     ),
-    "conductor": Key("section", "What the coil is wound from", keys=_CONDUCTOR),
+    "conductor": Key("section", "What the coil is wound from", keys=_CONDUCTOR, example="{type: wire, diameter: 1 mm}"),
     "backing": Key(
         "list",
         "Plates centred behind the coil, moving with it",
-        item=Key("section", "A plate", keys=_PLATE),
+        item=Key("section", "A plate", keys=_PLATE, example=_A_PLATE),
         low=0,
         high=MAX_PLATES,
+        example=f"[{_A_PLATE}], or [] for none",
     ),
     "current": Key(
         "number", "DC or RMS, in phase with the other coil's (default 1 A); not with link", unit="A", low=-1e9, high=1e9
@@ -187,6 +149,7 @@ _ENVELOPE = {
         item=_distance("A deviation") if unit == "m" else _angle("A deviation"),
         low=2,
         high=2,
+        example="[low, high], such as " + ("[-5 mm, 5 mm]" if unit == "m" else "[-5 deg, 5 deg]"),
     )
     for name, unit in POSE_UNITS.items()
 }
@@ -239,8 +202,8 @@ FILE = Key(
     fixed=True,
     keys={
         "name": Key("text", "Names the report and the run folder (default: the file's name)", fixed=True),
-        "tx": Key("section", "The transmitter coil", keys=_COIL),
-        "rx": Key("section", "The receiver coil; without it, tx stands alone", keys=_COIL),
+        "tx": Key("section", "The transmitter coil", keys=_COIL, example=_A_COIL),
+        "rx": Key("section", "The receiver coil; without it, tx stands alone", keys=_COIL, example=_A_COIL),
         **_POSE,
         "frequency": Key(
             "number",
@@ -250,14 +213,23 @@ FILE = Key(
             high=1e10,
             positive=True,
             names=("dc",),
-            aliases=dict.fromkeys(("0", "0.0", "0hz", "0khz", "0mhz"), "dc"),
         ),
-        "envelope": Key("section", "Deviations from the nominal pose that the design must tolerate", keys=_ENVELOPE),
-        "link": Key("section", "The resonant circuit around the coils; needs rx and frequency", keys=_LINK),
+        "envelope": Key(
+            "section",
+            "Deviations from the nominal pose that the design must tolerate",
+            keys=_ENVELOPE,
+            example="{offset_x: [-5 mm, 5 mm]}",
+        ),
+        "link": Key(
+            "section",
+            "The resonant circuit around the coils; needs rx and frequency",
+            keys=_LINK,
+            example="{topology: series-series, power: 5 W}",
+        ),
         "probes": Key(
             "labels",
             "Named points [x, y, z]; the metric field.NAME is the flux density there",
-            item=Key("list", "A point [x, y, z]", item=_distance("A coordinate"), low=3, high=3),
+            item=Key("list", "A point [x, y, z]", item=_distance("A coordinate"), low=3, high=3, example="[x, y, z]"),
             high=MAX_PROBES,
             fixed=True,
         ),
@@ -267,6 +239,7 @@ FILE = Key(
             "section",
             "Settings of the search",
             keys={name: replace(key, fixed=True) for name, key in _SEARCH.items()},
+            example="{seed: 1}",
             fixed=True,
         ),
     },

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+import unicodedata
 
 from wptopt.config.document import fold
 from wptopt.config.errors import nearest, quoted
-from wptopt.config.keys import FILE, Key, walk
+from wptopt.config.key import Key
 from wptopt.config.units import describe, format_quantity, parse_quantity
 from wptopt.config.variables import Variable, grid
 from wptopt.errors import InputError
@@ -16,30 +16,17 @@ from wptopt.notation import engineering
 
 MAX_NAME = 200
 _MAX_STEPS = 1e9
+_JOINERS = "\u200c\u200d"  # part of the spelling of Persian and Indic words, and of emoji
+_RANGE = re.compile(r"\d[^-–\d]{0,6}(?<![eE^])(?:-|–|\.\.|…|:|\bto\b) ?[+-]?\d")
 _GAUGES = {"AWG": "a wire's or strand's diameter", "oz": "the thickness of copper"}
-_SYNONYMS = {  # words that are no slip of the keyboard, so no spelling comes near
-    "n": "turns",
-    "windings": "turns",
-    "transmitter": "tx",
-    "primary": "tx",
-    "receiver": "rx",
-    "secondary": "rx",
-    "wire": "conductor",
-    "gauge": "diameter",
-    "awg": "diameter",
-    "distance": "gap",
-    "freq": "frequency",
-    "voltage": "source_voltage",
-    "trials": "evaluations",
-    "ntrials": "evaluations",
-    "mur": "permeability",
-    "title": "name",
-}
 
 
 def read_number(value: object, key: Key) -> float:
     """The SI value of a number within its key's bounds."""
-    number = parse_quantity(value, key.unit)
+    try:
+        number = parse_quantity(value, key.unit)
+    except InputError as error:
+        raise InputError(_number_fault(value, key, str(error))) from None
     for gauge, use in _GAUGES.items():
         if key.unit == "m" and key.gauge != gauge and gauge.lower() in str(value).lower():
             raise InputError(f"{gauge} measures {use}; give this length in a unit such as mm")
@@ -50,6 +37,20 @@ def read_number(value: object, key: Key) -> float:
             raise InputError(f"must be a whole number, not {value}")
     check_bounds(number, key)
     return number
+
+
+def _number_fault(value: object, key: Key, message: str) -> str:
+    """`message`, or a better one from knowing the key."""
+    text = str(value) if isinstance(value, str) or (isinstance(value, int) and value < 100) else ""
+    if _RANGE.search(text) and not key.fixed:
+        return (
+            f"{quoted(text)} looks like a range; write {{min: ..., max: ...}}{', each with its unit' * bool(key.unit)}"
+        )
+    if key.unit in ("m", "rad") and re.search(r"±|\+/?-", text):
+        return f"{quoted(text)} has a tolerance; give the nominal value, and deviations of the pose under envelope"
+    if key.gauge == "AWG" and re.fullmatch(r"[1-5]\d", text):
+        return f"{text} has no unit; write {text} AWG for a gauge, or a length such as {text} mm"
+    return message
 
 
 def check_bounds(number: float, key: Key) -> None:
@@ -87,12 +88,13 @@ def read_flag(value: object) -> bool:
 
 def one_line(value: object) -> str:
     """`value` as one line of printable text."""
-    return " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+    text = unicodedata.normalize("NFC", str(value))
+    return " ".join("".join(c if c.isprintable() or c in _JOINERS else " " for c in text).split())
 
 
 def match_name(value: object, key: Key) -> str | None:
     """The canonical form of one of the key's names, if `value` is one."""
-    if not key.names or not (isinstance(value, str | bool) or value == 0):
+    if not key.names or not isinstance(value, str | bool):
         return None
     word = fold(re.sub("[–—‑/]", "-", str(value)))
     name = next((name for name in key.names if fold(name) == word), key.aliases.get(word))
@@ -107,6 +109,8 @@ def read_scalar(value: object, key: Key) -> float | str:
         return one_line(value)
     if name := match_name(value, key):
         return name
+    if "dc" in key.names and re.fullmatch(r"[0.,]*0 ?([kmg]?hz)?", str(value), re.IGNORECASE):
+        return "dc"
     if key.numeric and not (key.names and str(value).isalpha()):
         return read_number(value, key)
     guess = nearest(str(value), key.names)
@@ -143,22 +147,3 @@ def write_range(variable: Variable) -> dict[str, str | bool]:
     if variable.kind == "step" and variable.step:
         written["step"] = f"{variable.step!r} K" if unit == "K" else format_quantity(variable.step, unit)
     return written | {"log": True} if variable.log else written
-
-
-def unknown_key(name: str, known: Iterable[str], section: str) -> str:
-    """The message for a key that does not belong in `section`, with the best guess at what was meant."""
-    known = list(known)
-    if spaced := re.fullmatch(r"(\w+) ?[:=] ?(.+)", name):
-        return f"write {quoted(f'{spaced[1]}: {spaced[2]}')}, with a colon and then a space"
-    if _SYNONYMS.get(fold(name)) in known:
-        return f"unknown key; did you mean {_SYNONYMS[fold(name)]}?"
-    homes = [path for path, _ in walk() if fold(path.rpartition(".")[2]) == fold(name)]
-    homes.sort(key=lambda path: (not path.startswith(section), path[:2] != section[:2], "." in path))
-    if homes:
-        home = homes[0].rpartition(".")[0].replace(".0", "")
-        return f"unknown key here; it belongs {f'under {home}' if home else 'at the top level'} (check the indentation)"
-    if "." in name and fold(name.split(".")[0]) in FILE.keys:
-        return "unknown key; write each part of a path as a key of its own, indented under the last"
-    if guess := nearest(name, known):
-        return f"unknown key; did you mean {guess}?"
-    return f"unknown key; the keys here are {', '.join(known)}"

@@ -12,7 +12,9 @@ from typing import Any
 from wptopt.config import leaves
 from wptopt.config.document import Node, fold, split_number
 from wptopt.config.errors import ConfigError, quoted
-from wptopt.config.keys import FILE, Key
+from wptopt.config.hints import unknown_key
+from wptopt.config.key import Key
+from wptopt.config.keys import FILE
 from wptopt.config.tree import MAX_VARIABLES, variables_of
 from wptopt.config.variables import Choice, Variable
 from wptopt.config.writer import option_labels
@@ -73,12 +75,12 @@ def read_entries(node: Node, known: Collection[str], path: str, source: Source) 
     entries: dict[str, Node] = {}
     for typed, child in node.value.items():
         name = spellings.get(fold(typed))
-        child_path = f"{path}.{name or typed[:60]}".lstrip(".")
+        child_path = f"{path}.{name or leaves.one_line(typed[:60])}".lstrip(".")
         source.lines[child_path] = child.line
         if name is None and typed == "$schema" and not path:
             continue
         if name is None:
-            raise source.error(child_path, leaves.unknown_key(typed, known, path))
+            raise source.error(child_path, unknown_key(typed, known, path))
         if name in entries:
             also = f", also on line {entries[name].line}" if child.line else ""
             raise source.error(child_path, f"duplicate key{also}; keep one")
@@ -124,9 +126,9 @@ class _Reader:
         if node.value is None and path == "search":
             return {}
         if not isinstance(node.value, dict):
-            example = "{type: wire, diameter: 1 mm}" if "strands" in key.keys else ", ".join(list(key.keys)[1:4])
             found = "is empty" if node.value is None else "cannot be a list or a single value"
-            raise InputError(f"{found}; it takes keys indented below it, such as {example}")
+            example = "{same_as: tx}" if path == "rx" and node.value == "tx" else key.example
+            raise InputError(f"{found}; it takes keys, indented below it or in braces, such as {example}")
         entries = read_entries(node, [*key.keys], path, self.source)
         tree: dict[str, Any] = {}
         for name, child in entries.items():
@@ -141,17 +143,18 @@ class _Reader:
         items = [node] if isinstance(node.value, dict) and key.item.kind == "section" else node.value
         if items is None and not key.low:
             return []
-        form = "[low, high]" if key.high == 2 else "[x, y, z]" if key.high == 3 else "[first, second, ...]"
         if not isinstance(items, list):
-            raise InputError(f"must be a list, written {form}")
+            raise InputError(f"must be a list, written {key.example}")
         exact = key.low == key.high == len(items)  # then reading a comma as a decimal mark would leave too few
         for item in items:
             if item.split and not (exact and re.match(r"[+-]?0,", item.split)):
                 raise ConfigError(split_number(item.split), self.source.file, item.line, path)
         if key.low == key.high != len(items):
-            raise InputError(f"must be {form}, but lists {len(items)}")
-        if not key.low <= len(items) <= key.high:
-            raise InputError(f"lists {len(items):,} items; the limit is from {key.low} to {key.high:,}")
+            raise InputError(f"must be {key.example}, but lists {len(items)}")
+        if len(items) < key.low:
+            raise InputError(f"is empty; write it like {key.example}")
+        if len(items) > key.high:
+            raise InputError(f"lists {len(items):,} items; the limit is {key.high:,}")
         return [self.value(item, key.item, f"{path}.{index}") for index, item in enumerate(items)]
 
     def labelled(self, node: Node, key: Key, path: str) -> dict[str, Any]:
@@ -204,7 +207,7 @@ class _Reader:
         name = self.variable_path(path)
         options = tuple(self.value(item, key, f"{path}.choices.{index}") for index, item in enumerate(items))
         for index, option in enumerate(options):
-            if option in options[:index]:
+            if options.index(option) < index:
                 raise self.source.error(f"{path}.choices.{index}", "repeats an earlier option; remove it")
         labels = option_labels(options, key)
         unit = key.unit if isinstance(labels[0], float) else ""

@@ -6,7 +6,8 @@ import math
 from typing import Any
 
 from wptopt.config.goals import MAX_CONSTRAINTS, MAX_OBJECTIVES
-from wptopt.config.keys import FILE, Key
+from wptopt.config.key import Key
+from wptopt.config.keys import FILE
 from wptopt.config.reader import MAX_OPTIONS
 from wptopt.config.units import describe
 from wptopt.model.engine import metrics
@@ -49,7 +50,7 @@ def _variable(key: Key, name: str, definitions: Schema) -> Schema:
 def _plain(key: Key, name: str, definitions: Schema) -> Schema:
     if key.numeric:
         return (
-            {"anyOf": [_number(key), {"enum": [*key.names, *([0] if "0" in key.aliases else [])]}]}
+            {"anyOf": [_number(key), {"enum": [*key.names, *([0] if "dc" in key.names else [])]}]}
             if key.names
             else _number(key)
         )

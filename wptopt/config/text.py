@@ -13,7 +13,7 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "mac_roman", "cp437", "cp1253", "cp932", "gbk", "cp949", "big5", "latin-1")
+_CODE_PAGES = ("mac_roman", "cp437", "cp1253", "cp932", "gbk", "cp949", "big5", "latin-1")
 _UNIT_SIGN = re.compile(r"[\d(\[]\s?(?:[µμ][A-Za-zΩ]|[kmM]?[Ω\u2126]|°(?![a-z])|℃)|\d\xa0[A-Za-z]|\s[≤≥]\s")
 
 
@@ -29,7 +29,10 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
         with Path(path).open("rb") as stream:
             data = stream.read(max_bytes + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file") from None
+        meant = next((name for name in (f"{path}.yaml", f"{path}.txt") if os.path.isfile(name)), None)  # noqa: PTH113
+        raise InputError(f"{path}: there is no such file" + (f"; did you mean {meant}?" if meant else "")) from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a folder; name a file") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
     if len(data) > max_bytes:
@@ -64,10 +67,11 @@ def _decode_legacy(data: bytes) -> str:
     Outside names and comments, such signs are all the non-ASCII that a file holds. A wrong guess therefore gives an
     unknown unit, never another value.
     """
-    readings = []
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+    readings = [data.decode("utf-8", "surrogateescape").translate(western)]  # also a file that mixes the two
     for encoding in _CODE_PAGES:
         try:
-            readings.append(data.decode(encoding, "replace" if encoding == "cp1252" else "strict"))
+            readings.append(data.decode(encoding))
         except UnicodeDecodeError:
             continue
     return max(readings, key=lambda text: len(_UNIT_SIGN.findall(text)))

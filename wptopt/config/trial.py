@@ -21,7 +21,7 @@ _SAMPLES = 32
 def check_by_trial(study: Study) -> None:
     """Raise `ConfigError` for a fault of structure, a fault that no variable affects, or a goal that does not apply."""
     if "tx" not in study.tree:
-        raise study.source.error("tx", "is missing; every design needs this coil, and one coil alone is a valid design")
+        raise study.source.error("tx", "is missing; every design needs this coil, so call a coil on its own tx")
     batcher = study.batcher
     x = _samples(study)
     broken: dict[int, DesignError] = {}

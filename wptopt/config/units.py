@@ -108,7 +108,8 @@ def parse_quantity(text: object, unit: str, *, difference: bool = False) -> floa
     number = Decimal(f"{sign}{_plain_digits(digits, typed)}e{exponent or 0}")
     if unit and not symbol:
         if number or unit == "K":
-            raise InputError(f"{typed} has no unit; write {dimension.noun} with one, such as {typed} {dimension.usual}")
+            ways = " or ".join(f"{typed} {symbol}" for symbol in dict.fromkeys((dimension.usual, unit)))
+            raise InputError(f"{typed} has no unit; write {dimension.noun} with one, such as {ways}")
         return 0.0
     value = _convert(number, symbol, unit, typed, difference)
     if not math.isfinite(value) or (number and unit != "K" and not value):
@@ -207,6 +208,18 @@ def _unit_fault(symbol: str, unit: str, typed: str) -> str:
         written = typed.removesuffix(symbol) + meant
         return f"{quoted(typed)} is ambiguous: m means milli and M means mega; if you mean {meant}, write {written}"
     remedy = f"use a unit such as {dimension.usual}" if unit else "leave the unit out"
+    if symbol in ("k", "K", "M") and unit != "m":
+        prefix = symbol.replace("K", "k")
+        remedy = f"add the unit, as in {prefix}{unit}" if unit else "write the number out, such as 10000 or 1e4"
+        return f"{quoted(typed)} has a prefix but no unit; {remedy}"
+    if remark := re.search("#|//", symbol):
+        return f"{quoted(typed)} holds {remark[0]}; a comment starts with a space and then #"
+    if symbol.endswith((",", ";")):
+        return f"remove the {symbol[-1]!r} at the end of {quoted(typed)}"
+    if re.match(r"[*/^×x] ?\d|[*/]", symbol):
+        return f"{quoted(typed)} is arithmetic, which is not supported; give the result, such as 0.5 or 2e-3"
+    if re.search(r"[ ,;]\d", symbol):
+        return f"{quoted(typed)} is more than one value; give one, or in a list put a comma between items"
     fits = [(si, other) for si, other in _DIMENSIONS.items() if folded and _size(folded, other) is not None]
     fits.sort(key=lambda fit: not symbol.endswith(fit[0]))
     if fits:

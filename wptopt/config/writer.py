@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from wptopt.config.keys import Key
+from wptopt.config.key import Key
 from wptopt.config.leaves import write_range
 from wptopt.config.units import format_quantity
 from wptopt.config.variables import Choice, Variable

@@ -11,7 +11,7 @@ from wptopt.model import checks
 from wptopt.model.materials import METALS, ROOM_TEMPERATURE
 from wptopt.notation import engineering
 
-MIN_TEMPERATURE, MAX_TEMPERATURE = 173.0, 673.2
+MIN_TEMPERATURE, MAX_TEMPERATURE = 173.15 - 1e-9, 673.15 + 1e-9
 """Kelvin: from −100 °C to 400 °C, resistivity is close to linear in temperature."""
 
 

@@ -92,7 +92,7 @@ class CoilPair:
         The link's components stay as tuned at the nominal pose. Poses in which the coils touch give NaN and a warning.
         """
         outcome = self._design.scan([name], **varied)
-        refusals = [f"some points are NaN: {error}" for error in outcome.errors if error][:1]
+        refusals = [f"some points are NaN: {error}" for error in filter(None, outcome.errors)][:1]
         emit([*distinct_warnings(outcome.warnings), *refusals])
         return outcome.values[name].reshape(np.broadcast_shapes(*(np.shape(each) for each in varied.values())))
 

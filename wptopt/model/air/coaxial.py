@@ -6,15 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from wptopt.arrays import Floats, Ints, kernel
-from wptopt.formulas._agm import MU0, WORK_ROWS, loop_terms
+from wptopt.arrays import Floats, Ints, kernel, summing_kernel
+from wptopt.formulas._agm import MU0, gradient, potential, reduced
 from wptopt.model.air.loops import gauss_rule, strip
 from wptopt.model.geometry.coils import Coils
 
 Table = tuple[Floats, Ints, Floats, Ints, Floats, Floats]
 """Radii, turns, depths and layers of a batch, and the radial and axial extent of each conductor."""
 
-_BLOCK = 448  # pairs at a time: the scratch rows stay in the first-level cache
+_BLOCK = 500  # pairs at a time: the scratch rows stay in the first-level cache
 
 
 def table(coils: Coils) -> Table:
@@ -32,21 +32,22 @@ def gauss_rules(most: int) -> Floats:
     return rules
 
 
-def coaxial_coupling(tx: Coils, rx: Coils, index: Ints, filaments: Ints, gaps: Floats) -> Floats:
-    """M (H) and ∂M/∂gap (H/m), shape (n, 2).
+def coaxial_coupling(tx: Coils, rx: Coils, index: Ints, filaments: Ints, gaps: Floats, *, forces: bool) -> Floats:
+    """M (H) and ∂M/∂gap (H/m), shape (n, 2); without `forces`, the second is NaN.
 
     `index` (n, 2) selects a row of `tx` and of `rx` for each gap, and `filaments` (n, 2) how finely to divide them.
     """
     result = np.empty((len(gaps), 2))
-    _between(table(tx), table(rx), index, filaments, gauss_rules(int(filaments.max())), gaps, result)
+    _sums(table(tx), table(rx), index, filaments, gauss_rules(int(filaments.max())), gaps, forces, result)
     return result
 
 
 def among_filaments(coils: Coils, filaments: Ints) -> Floats:
     """The sum of M over all ordered pairs of different filaments within each coil, H."""
-    result = np.empty(len(coils))
-    _within(table(coils), filaments, gauss_rules(int(filaments.max())), result)
-    return result
+    result, own, rules = np.empty((len(coils), 2)), table(coils), gauss_rules(int(filaments.max()))
+    index, counts = (each.repeat(2).reshape(-1, 2) for each in (np.arange(len(coils)), filaments))
+    _sums(own, own, index, counts, rules, np.empty(0), False, result)
+    return 2 * result[:, 0]
 
 
 @kernel
@@ -65,51 +66,53 @@ def spread(coils: Table, row: int, count: int, rules: Floats, start: float, behi
 
 
 @kernel
-def _between(tx: Table, rx: Table, index: Ints, filaments: Ints, rules: Floats, gaps: Floats, result: Floats) -> None:
-    first = np.empty((3, tx[0].shape[1] * tx[2].shape[1] * rules.shape[2]))
-    second = np.empty((3, rx[0].shape[1] * rx[2].shape[1] * rules.shape[2]))
-    work = np.empty((WORK_ROWS + 2, _BLOCK))
-    for row in range(len(gaps)):
-        count1 = spread(tx, index[row, 0], filaments[row, 0], rules, 0.0, -1.0, first)
-        count2 = spread(rx, index[row, 1], filaments[row, 1], rules, gaps[row], 1.0, second)
-        result[row, 0], result[row, 1] = _pair_sum(first, count1, second, count2, work)
-
-
-@kernel
-def _within(coils: Table, filaments: Ints, rules: Floats, result: Floats) -> None:
-    loops = np.empty((3, coils[0].shape[1] * coils[2].shape[1] * rules.shape[2]))
-    work = np.empty((WORK_ROWS + 2, _BLOCK))
+def _sums(
+    first: Table, second: Table, index: Ints, filaments: Ints, rules: Floats, gaps: Floats, slopes: bool, result: Floats
+) -> None:
+    """Σ M and Σ ∂M/∂z, a sheet of filaments against a sheet. Without `gaps`, each coil meets itself, each pair once."""
+    radii1, turns1, depths1, layers1, across1, along1 = first
+    radii2, turns2, depths2, layers2, across2, along2 = second
+    size, own = max(_BLOCK, radii2.shape[1]), len(gaps) == 0
+    near2, product, x, logarithm, scale = np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     for row in range(len(result)):
-        count = spread(coils, row, filaments[row], rules, 0.0, 1.0, loops)
-        result[row] = 2.0 * _pair_sum(loops, count, loops, -count, work)[0]
+        one, two, count1, count2 = index[row, 0], index[row, 1], filaments[row, 0], filaments[row, 1]
+        mutual = slope = 0.0
+        for sheet1 in range(count1 * layers1[one]):
+            node1, weight1 = rules[count1, 0, sheet1 % count1], rules[count1, 1, sheet1 % count1]
+            z1 = along1[one] * node1 - depths1[one, sheet1 // count1]
+            for sheet2 in range(sheet1 + 1 if own else count2 * layers2[two]):
+                node2, weight = rules[count2, 0, sheet2 % count2], weight1 * rules[count2, 1, sheet2 % count2]
+                depth = depths2[two, sheet2 // count2]
+                rise = along2[two] * node2 + (-depth if own else gaps[row] + depth) - z1
+                shift1, shift2, filled = across1[one] * node1, across2[two] * node2, 0
+                for i in range(turns1[one]):
+                    radius, taken = radii1[one, i] + shift1, i if own and sheet1 == sheet2 else turns2[two]
+                    for j in range(taken):
+                        other, place = radii2[two, j] + shift2, np.uint64(filled + j)  # unsigned: never wraps round
+                        near2[place], product[place] = (other - radius) ** 2 + rise * rise, other * radius
+                    filled += taken
+                    if i + 1 == turns1[one] or filled + turns2[two] > size:
+                        for k in range(filled):
+                            x[k], logarithm[k], factor = reduced(near2[k], product[k])
+                            scale[k] = factor * product[k] ** 2
+                        mutual += weight * _potential_sum(x, logarithm, scale, filled)
+                        if slopes:
+                            slope -= weight * rise * _gradient_sum(x, logarithm, scale, near2, filled)
+                        filled = 0
+        result[row, 0], result[row, 1] = MU0 * mutual, MU0 * slope if slopes else np.nan
 
 
-@kernel
-def _pair_sum(first: Floats, count1: int, second: Floats, count2: int, work: Floats) -> tuple[float, float]:
-    """Σ M and Σ ∂M/∂z over pairs of filaments. With a negative `count2`, each of `first` meets only those before it."""
-    near2, product, m, g, scale, rise = work[0], work[1], work[2], work[3], work[WORK_ROWS], work[WORK_ROWS + 1]
-    radii, heights, weights = second[0], second[1], second[2]
-    mutual = slope = 0.0
-    i = j = 0
-    while i < count1:
-        filled = 0
-        while i < count1 and filled < _BLOCK:
-            end = i if count2 < 0 else count2
-            taken = min(end - j, _BLOCK - filled)
-            radius, height, weight = first[0, i], first[1, i], first[2, i]
-            for k in range(taken):
-                source, target = np.uint64(j + k), np.uint64(filled + k)  # unsigned: no test for negative indices
-                rise[target] = heights[source] - height
-                near2[target] = (radii[source] - radius) ** 2 + rise[target] ** 2
-                product[target] = radii[source] * radius
-                scale[target] = weights[source] * weight * product[target] ** 2
-            filled += taken
-            i, j = (i + 1, 0) if j + taken == end else (i, j + taken)
-        loop_terms(work, filled)
-        block_mutual = block_slope = 0.0
-        for k in range(filled):
-            block_mutual += scale[k] * m[k]
-            block_slope -= scale[k] * rise[k] * g[k]
-        mutual += block_mutual
-        slope += block_slope
-    return MU0 * mutual, MU0 * slope
+@summing_kernel
+def _potential_sum(x: Floats, logarithm: Floats, scale: Floats, count: int) -> float:
+    total = 0.0
+    for k in range(count):
+        total += scale[k] * potential(x[k], logarithm[k])
+    return total
+
+
+@summing_kernel
+def _gradient_sum(x: Floats, logarithm: Floats, scale: Floats, near2: Floats, count: int) -> float:
+    total = 0.0
+    for k in range(count):
+        total += scale[k] * gradient(x[k], logarithm[k]) / near2[k]
+    return total

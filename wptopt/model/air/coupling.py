@@ -28,14 +28,20 @@ def filaments_needed(tx: Coils, rx: Coils, index: Ints, clearance: Floats) -> In
     return counts
 
 
-def air_coupling(tx: Coils, rx: Coils, index: Ints, poses: Floats, filaments: Ints) -> Floats:
-    """M, then force and torque on rx per A², shape (n, 7). `index` (n, 2) selects the coils of each pose."""
+def air_coupling(tx: Coils, rx: Coils, index: Ints, poses: Floats, filaments: Ints, *, forces: bool) -> Floats:
+    """M, then force and torque on rx per A², shape (n, 7). `index` (n, 2) selects the coils of each pose.
+
+    Without `forces`, those may be NaN.
+    """
     filaments = np.minimum(filaments, MAX_FILAMENTS)
     result = np.zeros((len(poses), 7))
     parallel = (poses[:, TILT_X] == 0) & (poses[:, TILT_Y] == 0) & (not tx.sides and not rx.sides)
     coaxial = parallel & (poses[:, OFFSET_X] == 0) & (poses[:, OFFSET_Y] == 0)
+    if coaxial.all():
+        result[:, 0], result[:, 3] = coaxial_coupling(tx, rx, index, filaments, poses[:, GAP].copy(), forces=forces).T
+        return result
     if coaxial.any():
-        pair = coaxial_coupling(tx, rx, index[coaxial], filaments[coaxial], poses[coaxial, GAP])
+        pair = coaxial_coupling(tx, rx, index[coaxial], filaments[coaxial], poses[coaxial, GAP], forces=forces)
         result[coaxial, 0], result[coaxial, 3] = pair.T
     left = ~coaxial
     if len(rows := np.flatnonzero(parallel & left)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -60,12 +61,12 @@ class Batch:
         """Whether there is an rx."""
         return len(self.coils) == 2
 
-    @property
+    @cached_property
     def is_dc(self) -> bool:
         """Whether there is no frequency."""
         return not self.frequency.any()
 
-    @property
+    @cached_property
     def has_plates(self) -> bool:
         """Whether either coil has a backing."""
         return any(coils.has_plates for coils in self.coils)
@@ -88,4 +89,4 @@ class Outcome:
     values: dict[str, Floats]
     fault: Floats
     errors: list[DesignError | None] = field(default_factory=list)
-    warnings: list[list[str]] = field(default_factory=list)
+    warnings: list[Sequence[str]] = field(default_factory=list)

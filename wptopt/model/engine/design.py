@@ -55,7 +55,7 @@ class Design:
         outcome = evaluation.evaluate(self._batch, self.available_metrics() if names is None else names, explain=True)
         if outcome.errors[0]:
             raise outcome.errors[0]
-        return {name: float(values[0]) for name, values in outcome.values.items()}, outcome.warnings[0]
+        return {name: float(values[0]) for name, values in outcome.values.items()}, list(outcome.warnings[0])
 
     def metric(self, name: str) -> float:
         """One metric; its warnings are emitted as `ModelWarning`."""
@@ -171,7 +171,7 @@ def emit(texts: Iterable[str]) -> None:
     """Issue `texts` as `ModelWarning`s that point at the first line outside this package."""
     import inspect
 
-    package, level, frame = str(Path(__file__).parents[1]), 1, inspect.currentframe()
+    package, level, frame = str(Path(__file__).parents[2]), 1, inspect.currentframe()
     while frame and (frame.f_code.co_filename.startswith(package) or frame.f_code.co_filename.endswith("functools.py")):
         level, frame = level + 1, frame.f_back
     for text in texts:

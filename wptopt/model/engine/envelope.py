@@ -28,6 +28,7 @@ _GAIN, _SHARPNESS = 1e-3, 1e-2
 _STARTS, _ROUNDS, _FINEST = 3, 80, 2.0**-16
 _MEAN_TOLERANCE = 0.01  # between Simpson's and the trapezoid rule; Simpson's is then far closer
 _MOST_POSES = {False: 20_000, True: 750}  # in a grid, without plates and with them
+_ROUNDING = 1e-11
 _GRID_VALUES = 100_000
 
 
@@ -120,7 +121,7 @@ class _Scan:
         if metric.statistic != "spread":
             return get(metric.statistic)
         width = get("max") - get("min")
-        return np.where(width == 0, 0.0, width / np.abs(get("mean")))
+        return np.where(width <= _ROUNDING * np.abs(get("max")), 0.0, width / np.abs(get("mean")))
 
     def sample(self, name: str, members: Ints, places: Floats) -> Floats:
         """A metric at `places` (m, axes) of `members`; each place is measured once, for all metrics."""
@@ -156,7 +157,7 @@ class _Scan:
                 ends = np.isin(np.arange(count + 1), (0, count))
                 simpson = simpson @ (np.where(ends, 1, 2 + 2 * (np.arange(count + 1) % 2)) / (3 * count))
                 trapezoid = trapezoid @ (np.where(ends, 0.5, 1) / count)
-            result[members] = simpson
+            result[members] = np.where(np.abs(simpson) < _ROUNDING * size, 0.0, simpson)
             intervals = 2 * intervals
             if np.prod(intervals + 1.0) > most_poses:
                 break

@@ -32,7 +32,8 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
     over_envelope = [metric for metric in metrics if metric.statistic]
     values = {metric.name: np.full(len(batch), np.nan) for metric in metrics}
     with np.errstate(all="ignore"):
-        ledger = prepare(batch, explain=explain, tune=explain or any(metric.kind == "field" for metric in metrics))
+        tune = explain or any(metric.kind == "field" for metric in metrics)
+        ledger = prepare(batch, explain=explain, tune=tune, forces=any(metric.mechanical for metric in metrics))
         if nominal and len(designs := _sound(ledger)):
             for metric, row in zip(nominal, _measure(ledger, designs, batch.poses[designs], nominal), strict=True):
                 values[metric.name][designs] = row
@@ -48,13 +49,13 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
     errors: list[DesignError | None] = [None] * len(batch)
     warnings = ledger.warnings()
     for design in np.flatnonzero(fault).tolist():
-        errors[design], warnings[design] = ledger.faults.error(design), []
+        errors[design], warnings[design] = ledger.faults.error(design), ()
     return Outcome(values, fault, errors, warnings)
 
 
-def prepare(batch: Batch, *, explain: bool, tune: bool) -> Ledger:
+def prepare(batch: Batch, *, explain: bool, tune: bool, forces: bool = False) -> Ledger:
     """A ledger in which designs whose coils touch are marked, and with `tune`, the others' links are tuned."""
-    ledger = Ledger(batch, explain=explain)
+    ledger = Ledger(batch, explain=explain, forces=forces)
     if batch.is_pair:
         _check_poses(ledger)
         if batch.envelope is not None:

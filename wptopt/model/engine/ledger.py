@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -25,15 +25,19 @@ def kind_of_warning(text: str) -> str:
 def distinct_warnings(warnings: Iterable[Iterable[str]]) -> list[str]:
     """The first warning of each kind among those of many designs."""
     kinds: dict[str, str] = {}
-    for text in dict.fromkeys(text for texts in warnings for text in texts):
+    for text in dict.fromkeys(text for texts in filter(None, warnings) for text in texts):
         kinds.setdefault(kind_of_warning(text), text)
     return list(kinds.values())
 
 
 class Ledger:
-    """Warnings are gathered only if `explain` is set, since a search has no use for them and some cost time."""
+    """Warnings are gathered only if `explain` is set, since a search has no use for them and some cost time.
 
-    def __init__(self, batch: Batch, *, explain: bool) -> None:
+    Forces and torques can be read only if `forces` is set.
+    """
+
+    def __init__(self, batch: Batch, *, explain: bool, forces: bool) -> None:
+        self.forces = forces
         self.batch = batch
         self.explain = explain
         self.faults = batch.faults.copy()
@@ -49,9 +53,12 @@ class Ledger:
         for design in designs:
             self._warnings[int(design)].setdefault(kind, text)
 
-    def warnings(self) -> list[list[str]]:
+    def warnings(self) -> list[Sequence[str]]:
         """Each design's warnings."""
-        return [list(self._warnings[row].values()) if row in self._warnings else [] for row in range(len(self.batch))]
+        found: list[Sequence[str]] = [()] * len(self.batch)
+        for row, kinds in self._warnings.items():
+            found[row] = tuple(kinds.values())
+        return found
 
     def air_inductance(self, side: int) -> Floats:
         """DC self-inductance in air of each distinct coil of a side."""

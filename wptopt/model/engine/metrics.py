@@ -60,6 +60,11 @@ class Metric:
     statistic: str = ""
 
     @property
+    def mechanical(self) -> bool:
+        """Whether it needs forces or torques."""
+        return "force" in self.base or "torque" in self.base
+
+    @property
     def base(self) -> str:
         """The name without its statistic."""
         return self.name[len(self.statistic) + 1 : -1] if self.statistic else self.name

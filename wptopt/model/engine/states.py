@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from wptopt.model.plates import Reaction
 
 _Result = TypeVar("_Result")
+_ROUNDING = 1e-11
 _PHASES = np.exp(2j * np.pi * np.arange(64) / 64)
 
 
@@ -42,6 +43,7 @@ class States:
         self.frequency = self.batch.frequency[designs]
         self.ports = len(self.batch.coils)
         self._windings: dict[int, Complexes] = {}
+        self._inductances: dict[int, Floats] = {}
 
     def __len__(self) -> int:
         return len(self.designs)
@@ -84,7 +86,7 @@ class States:
                 np.flatnonzero(filaments.max(axis=1) > MAX_FILAMENTS),
                 "the coils are very close for so wide a trace: the force may be off by more than 1 %",
             )
-        return air_coupling(tx, rx, self.index, self.poses, filaments)
+        return air_coupling(tx, rx, self.index, self.poses, filaments, forces=self.ledger.forces)
 
     @cached_property
     def reactions(self) -> dict[int, Reaction]:
@@ -143,6 +145,11 @@ class States:
 
     def inductance(self, side: int) -> Floats:
         """Self-inductance in place, H."""
+        if side not in self._inductances:
+            self._inductances[side] = self._inductance(side)
+        return self._inductances[side]
+
+    def _inductance(self, side: int) -> Floats:
         total = self.ledger.air_inductance(side)[self.index[:, side]]
         if self.batch.has_plates:
             total = total + self.plates[:, side, side].real
@@ -221,7 +228,9 @@ class States:
     @cached_property
     def _wrenches(self) -> tuple[Floats, Complexes]:
         first, second = self.currents.T[:, :, None]
-        mean, oscillating = (first * second.conj()).real * self.air[:, 1:], first * second * self.air[:, 1:]
+        in_phase = (first * second.conj()).real
+        in_phase[np.abs(in_phase) < _ROUNDING * np.abs(first * second)] = 0  # a tuned link's currents are in quadrature
+        mean, oscillating = in_phase * self.air[:, 1:], first * second * self.air[:, 1:]
         for row, reaction in self.reactions.items():
             steady, swing = reaction.wrench(self.currents[row])
             mean[row] += steady

@@ -21,13 +21,14 @@ def clearance_bound(tx: Coils, rx: Coils, index: Ints, low: Floats, high: Floats
     It is negative where they may overlap.
     """
     first, second = index.T
-    steepest = np.minimum(np.maximum(np.abs(low[:, TILT_X:]), np.abs(high[:, TILT_X:])), np.pi)
-    upright = np.where(steepest.max(axis=1) < np.pi / 2, np.cos(steepest).prod(axis=1), -1.0)
-    reach, depth = rx.reach[second], rx.depth[second]
-    dip = reach * np.sqrt(1 - np.maximum(upright, 0) ** 2) + np.where(upright > 0, rx.height[second] / 2, depth)
-    above = low[:, GAP] - dip - tx.height[first] / 2
-    nearest = np.maximum(np.maximum(low[:, OFFSET_X : OFFSET_Y + 1], -high[:, OFFSET_X : OFFSET_Y + 1]), 0)
-    beside = np.hypot(*nearest.T) - tx.reach[first] - np.where(upright < 1, np.hypot(reach, depth), reach)
+    reach, dip = rx.reach[second], rx.height[second] / 2
+    if low[:, TILT_X:].any() or high[:, TILT_X:].any():
+        steepest = np.minimum(np.maximum(np.abs(low[:, TILT_X:]), np.abs(high[:, TILT_X:])), np.pi)
+        upright = np.where(steepest.max(axis=1) < np.pi / 2, np.cos(steepest).prod(axis=1), -1.0)
+        dip = reach * np.sqrt(1 - np.maximum(upright, 0) ** 2) + np.where(upright > 0, dip, rx.depth[second])
+        reach = np.where(upright < 1, np.hypot(reach, rx.depth[second]), reach)
+    x, y = (np.maximum(np.maximum(low[:, axis], -high[:, axis]), 0) for axis in (OFFSET_X, OFFSET_Y))
+    above, beside = low[:, GAP] - dip - tx.height[first] / 2, np.sqrt(x * x + y * y) - tx.reach[first] - reach
     bound: Floats = np.maximum(above, beside)
     return bound
 
@@ -38,6 +39,8 @@ def clearance(tx: Coils, rx: Coils, index: Ints, poses: Floats) -> Floats:
     Where they do, it is zero or the negative depth by which the coils' cylinders overlap.
     """
     bound = clearance_bound(tx, rx, index, poses, poses)
+    if bound.min(initial=np.inf) > max(tx.width.max(), rx.width.max()):
+        return bound
     widths = [coils.width[index[:, side]] for side, coils in enumerate((tx, rx))]
     # A tilted trace needs a true distance to choose its filaments by.
     loose = (tx.is_trace or rx.is_trace) & poses[:, TILT_X:].any(axis=1)

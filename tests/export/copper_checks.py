@@ -2,12 +2,12 @@
 
 import math
 import re
-from itertools import pairwise
 from typing import NamedTuple
 
 import numba
 import numpy as np
 import shapely
+from scipy.optimize import brentq
 
 TOLERANCE = 1e-3  # mm: the files' rounding, and the chords that stand for arcs here
 _XY = r"(-?[\d.]+) (-?[\d.]+)\)"
@@ -30,12 +30,21 @@ def _point(x, y):
 
 
 def read_footprint(text):
-    """Follow the copper from pad 1 to pad 2; fails unless that one path uses every piece and every via."""
+    """The copper in the text of a footprint."""
     pads = {int(number): (_point(x, y), float(size)) for number, x, y, size in _PAD.findall(text)}
+    pieces = [
+        (layer, float(width), _point(x0, y0), _point(xm, ym) if xm else None, _point(x1, y1))
+        for x0, y0, xm, ym, x1, y1, layer, width in _GRAPHIC.findall(text)
+    ]
+    return follow(pieces, pads)
+
+
+def follow(pieces, pads):
+    """Follow (layer, width, start, mid, end) from pad 1 to pad 2; fails unless that uses every piece and every via."""
     loose, widths = {}, set()
-    for x0, y0, xm, ym, x1, y1, layer, width in _GRAPHIC.findall(text):
-        loose.setdefault(layer, []).append((_point(x0, y0), _point(xm, ym) if xm else None, _point(x1, y1)))
-        widths.add(float(width))
+    for layer, width, *piece in pieces:
+        loose.setdefault(layer, []).append(tuple(piece))
+        widths.add(width)
     here, tracks, passed = pads[1][0], {}, []
     for layer in sorted(loose, key=lambda name: 99 if name == "B.Cu" else int(name[2:-3] or 0)):
         pieces, tracks[layer] = loose[layer], []
@@ -131,41 +140,65 @@ def turns(copper):
 
 
 def inductance(copper, coil):
-    """Neumann's integral along the whole path, vias included, with the trace as three strips side by side; H."""
-    thickness, depths = 1e3 * coil.conductor.thickness, 1e3 * np.array(coil.layer_depths)
-    starts, ends = [], []
-    for pieces, (depth, deeper) in zip(copper.tracks.values(), pairwise([*depths, None]), strict=True):
-        points = polyline(pieces, 1e3 * coil.radii[-1] / 4, 0.08)
-        across = 1j * np.diff(points) / np.abs(np.diff(points))
-        for shift in np.array([-1, 0, 1]) * copper.width / 3:
-            for found, part in ((starts, points[:-1]), (ends, points[1:])):
-                found.append(np.column_stack([_xy(part + shift * across), np.full(len(part), depth)]))
-            if deeper is not None:
-                starts.append([[*_xy(points[-1] + shift), depth]])
-                ends.append([[*_xy(points[-1] + shift), deeper]])
-    starts, ends = np.concatenate(starts), np.concatenate(ends)
-    return 1e-10 * _neumann(starts, ends - starts, 0.2235 * (copper.width / 3 + thickness)) / 9
+    """Neumann's integral from terminal to terminal, vias included; H."""
+    step = 1e3 * coil.radii[-1] / 4
+    return path_inductance([polyline(pieces, step, 0.08) for pieces in copper.tracks.values()], coil)
+
+
+def path_inductance(lines, coil):
+    """Neumann's integral along one polyline a layer, joined by straight vias; H.
+
+    A trace is three filaments side by side, softened so that they have the geometric mean distance of a rectangle,
+    0.2235 (w + t). A round wire is one filament with that of a disc, r e^(-1/4).
+    """
+    width, height = 1e3 * coil.conductor.width, 1e3 * coil.conductor.height
+    if hasattr(coil.conductor, "thickness"):
+        shifts = np.array([-1, 0, 1]) * width / 3
+        wanted = math.log(0.2235 * (width + height))
+        soft = brentq(lambda g: np.log(np.hypot(shifts[:, None] - shifts, g)).mean() - wanted, 1e-9, width + height)
+    else:
+        shifts, soft = np.zeros(1), width / 2 * math.exp(-1 / 4)
+    corners, across = [], []
+    for points, depth in zip(lines, coil.layer_depths, strict=True):
+        normals = 1j * np.diff(points) / np.abs(np.diff(points))
+        before, after = np.append(normals[0], normals), np.append(normals, normals[-1])
+        mitres = (before + after) / np.maximum(1 + (before / after).real, 0.5)
+        corners.append(np.column_stack([_xy(points), np.full(len(points), 1e3 * depth)]))
+        across.append(np.column_stack([_xy(mitres), np.zeros(len(points))]))
+    filaments = np.concatenate(corners) + shifts[:, None, None] * np.concatenate(across)
+    return 1e-10 * _neumann(filaments[:, :-1].copy(), np.diff(filaments, axis=1), soft, width)
 
 
 @numba.njit(fastmath=True, error_model="numpy")
-def _neumann(starts, steps, mean_distance):
-    nodes, weights = (0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558), (0.1739274226, 0.3260725774)
-    total = 0.0
-    for i in range(len(starts)):
-        ux, uy, uz = steps[i, 0], steps[i, 1], steps[i, 2]
-        length = math.sqrt(ux * ux + uy * uy + uz * uz)
+def _neumann(starts, steps, soft, width):
+    """`starts` and `steps` are (filament, piece, xyz). Pieces far apart are taken at their centre lines' middles."""
+    count, total = len(starts), 0.0
+    u = steps[count // 2]
+    m = starts[count // 2] + u / 2
+    squares = u[:, 0] ** 2 + u[:, 1] ** 2 + u[:, 2] ** 2 + width**2
+    for i in range(len(u)):
         for j in range(i + 1):
-            vx, vy, vz = steps[j, 0], steps[j, 1], steps[j, 2]
-            x, y, z = starts[j, 0] - starts[i, 0], starts[j, 1] - starts[i, 1], starts[j, 2] - starts[i, 2]
-            dot = (ux * vx + uy * vy + uz * vz) * (1 if i == j else 2)
-            square = (x + (vx - ux) / 2) ** 2 + (y + (vy - uy) / 2) ** 2 + (z + (vz - uz) / 2) ** 2
-            if square > 10 * (length**2 + vx * vx + vy * vy + vz * vz):
-                total += dot / math.sqrt(square + mean_distance**2)
+            square = (m[i, 0] - m[j, 0]) ** 2 + (m[i, 1] - m[j, 1]) ** 2 + (m[i, 2] - m[j, 2]) ** 2
+            if square > 5 * (squares[i] + squares[j]):
+                total += 2 * (u[i, 0] * u[j, 0] + u[i, 1] * u[j, 1] + u[i, 2] * u[j, 2]) / math.sqrt(square)
                 continue
-            for k in range(4):  # exact along segment i, Gauss-Legendre along j
-                px, py, pz = x + nodes[k] * vx, y + nodes[k] * vy, z + nodes[k] * vz
-                along = (px * ux + py * uy + pz * uz) / length
-                aside = math.sqrt(max(px * px + py * py + pz * pz - along**2, 0.0) + mean_distance**2)
-                line = math.asinh(along / aside) + math.asinh((length - along) / aside)
-                total += weights[min(k, 3 - k)] * dot / length * line
+            for a in range(count):
+                for b in range(count):
+                    pair = _near(starts[a, i], steps[a, i], starts[b, j], steps[b, j], soft, 16 if i - j < 2 else 2)
+                    total += (1 if i == j else 2) * pair / count**2
     return total
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def _near(p, u, q, v, soft, parts):
+    """Exact along the piece from `p`; by two-point Gauss rules on `parts` parts of the piece from `q`."""
+    length, total = math.sqrt(u[0] ** 2 + u[1] ** 2 + u[2] ** 2) + 1e-12, 0.0
+    for node in range(2 * parts):
+        share = (node // 2 + 0.5 + (node % 2 - 0.5) / math.sqrt(3)) / parts
+        x, y, z = q[0] + share * v[0] - p[0], q[1] + share * v[1] - p[1], q[2] + share * v[2] - p[2]
+        along = (x * u[0] + y * u[1] + z * u[2]) / length
+        aside = max(x * x + y * y + z * z - along**2, 0.0) + soft**2
+        low, high = abs(along), abs(length - along)
+        low, high = low + math.sqrt(low**2 + aside), high + math.sqrt(high**2 + aside)
+        total += math.log(low * high / aside) if 0 < along < length else abs(math.log(high / low))
+    return total / (2 * parts) * (u[0] * v[0] + u[1] * v[1] + u[2] * v[2]) / length

@@ -34,7 +34,7 @@ def write(
     format
         ``kicad``, ``dxf``, ``svg``, ``spice`` or ``touchstone``; by default the suffix of `path` decides.
     coil
-        ``tx`` or ``rx``: the coil that a footprint or drawing shows. A pair without it gives tx, and a warning.
+        ``tx`` or ``rx``: the coil that a footprint or drawing shows; by default tx, or a footprint's only printed coil.
     via_diameter
         Of a printed coil's vias, m; the drill is half of it. By default the trace's width, within 0.6 mm to 2 mm.
     frequencies

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from wptopt.export.winding import wind
 from wptopt.files import write_atomically
 from wptopt.model.conductors import Trace
 from wptopt.model.engine.design import Design
+from wptopt.notation import engineering
 
 _SUFFIXES = {
     "kicad": (".kicad_mod",),
@@ -84,19 +86,25 @@ def _format(given: str | None, target: Path) -> str:
 
 def _drawing(design: Design, name: str, format: str, side: str | None, via: float | None) -> tuple[str, list[str]]:
     unasked = side is None and design.rx is not None
+    if unasked and format == "kicad" and design.rx is not None:
+        printed = [each for each, coil in (("tx", design.tx), ("rx", design.rx)) if isinstance(coil.conductor, Trace)]
+        if len(printed) == 1:  # the only coil that can be a footprint
+            side, unasked = printed[0], False
     coil, side = (design.rx, "rx") if design.rx is not None and side == "rx" else (design.tx, "tx")
     if via is not None and not isinstance(coil.conductor, Trace):
         raise InputError(f"{side} is not a printed coil and has no vias; leave out --via-diameter")
     if via is not None and not (isinstance(via, Real) and 0.1e-3 <= via <= 10e-3):
-        raise InputError(f"--via-diameter must lie between 0.1 mm and 10 mm, not {via!r} m")
+        shown = engineering(via, "m") if isinstance(via, Real) else repr(via)
+        raise InputError(f"--via-diameter must lie between 0.1 mm and 10 mm, not {shown}")
     try:
         if format == "kicad":
             kicad.check(coil)
         layout, departures = wind(coil, via_diameter=via)
     except InputError as error:
-        raise InputError(f"{side}: {error}" + " (for the other coil, give --coil rx)" * unasked) from None
-    warnings = [*design.evaluate([f"{side}.inductance"])[1], *(f"{side}: {text}" for text in departures)]
-    if unasked:
+        raise InputError(f"{side}: {error}") from None
+    _, doubts = replace(design, link=None, envelope={}).evaluate([f"{side}.inductance"])
+    warnings = [*doubts, *(f"{side}: {text}" for text in departures)]
+    if unasked and design.rx != design.tx:
         warnings.append("the file holds tx alone; export rx to another file with --coil rx")
     return _DRAWINGS[format](coil, layout, name, side), warnings
 

@@ -62,6 +62,10 @@ class Segment(NamedTuple):
             shares = ((points - self.start) / chord).real
         return np.asarray(np.clip(shares, 0, 1), dtype=float)
 
+    def distance(self, point: complex) -> float:
+        """How close the segment comes to `point`."""
+        return float(abs(self.points(self.nearest(np.array([point])))[0] - point))
+
 
 class Ring:
     """The closed centre line of one turn.

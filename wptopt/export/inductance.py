@@ -14,6 +14,7 @@ from wptopt.arrays import Complexes, Floats
 from wptopt.export.geometry import Segment
 from wptopt.export.layout import Layout
 from wptopt.formulas._agm import MU0
+from wptopt.formulas._filaments import circle_terms
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
 
@@ -69,15 +70,11 @@ def _of_lines(starts: Complexes, steps: Complexes, points: Complexes, heights: F
 
 def _of_turns(coil: Coil, points: Complexes, heights: Floats) -> Complexes:
     """The vector potential of one layer's closed turns."""
-    from scipy.special import ellipe, ellipk
-
     if coil.shape != "circle":
         corners = np.array([coil.outline(radius) @ [1, 1j] for radius in coil.radii])
         return _of_lines(corners.ravel(), (np.roll(corners, -1, axis=1) - corners).ravel(), points, heights)
     radii, distance = np.array(coil.radii), np.abs(points)[:, None]
-    far = (radii + distance) ** 2 + heights**2
-    m = np.maximum(4 * radii * distance / far, 1e-4)  # below it the bracket cancels, and its quotient is constant
-    strength = 16 * radii**2 / far**1.5 * ((2 - m) * ellipk(m) - 2 * ellipe(m)) / m**2
+    strength = 2 * radii**2 * circle_terms((radii - distance) ** 2 + heights**2, radii * distance)[0]
     potential: Complexes = 1j * points * strength.sum(axis=1)
     return potential
 

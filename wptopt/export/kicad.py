@@ -40,9 +40,12 @@ def footprint(coil: Coil, layout: Layout, name: str, side: str) -> str:
     """The text of a .kicad_mod file. Pads 1 and 2 are the terminals, and the facing layer is F.Cu."""
     label = safe_name(f"{name[:50]}-{side}")
     low, high = layout.box()
+    layers = _copper_layers(coil.layers)
+    stack = ", ".join(f"{a} at {millimetres(b)} mm" for a, b in zip(layers, coil.layer_depths, strict=True))
     description = (
-        f"{name[:200]}, {side}: {coil.turns} turns on each of {coil.layers} layers, {engineering(layout.width, 'm')} "
-        f"trace, {engineering(layout.spacing, 'm')} spacing, from wptopt"
+        f"{name[:200]}, {side}: {coil.turns} turns a layer, {engineering(layout.width, 'm')} trace of "
+        f"{engineering(coil.conductor.height, 'm')} copper, {engineering(layout.spacing, 'm')} spacing, on {stack}; "
+        "from wptopt"
     )
     items = [
         '(layer "F.Cu")',
@@ -52,7 +55,7 @@ def footprint(coil: Coil, layout: Layout, name: str, side: str) -> str:
         f'(fp_text reference "REF**" (at {_xy(1j * (high.imag + _TEXT_OFFSET))}) (layer "F.SilkS") {_FONT})',
         f'(fp_text value {_quoted(label)} (at {_xy(1j * (low.imag - _TEXT_OFFSET))}) (layer "F.Fab") {_FONT})',
     ]
-    for track, layer in zip(layout.tracks, _copper_layers(coil.layers), strict=True):
+    for track, layer in zip(layout.tracks, layers, strict=True):
         items += [_graphic(segment, layer, layout.width) for segment in track.segments]
     items += [_graphic(segment, "Dwgs.User", _PEN) for plate in coil.backing for segment in plate_outline(plate)]
     items += _pads(layout.holes)

@@ -67,7 +67,7 @@ def route(coil: Coil, plan: Plan) -> Layout:
 
 
 class _Router:
-    """Rings are listed from the outside in. A point's *level* is its distance from the jogs' centre, less `jog_radius`."""
+    """Rings run from the outside in. A point's *level* is its distance from the jogs' centre, less `jog_radius`."""
 
     def __init__(self, coil: Coil, plan: Plan) -> None:
         self.plan, self.layers = plan, coil.layers
@@ -208,8 +208,8 @@ class _Router:
     def _pad(self, place: float) -> Hole:
         """The terminal beside the outer turn at `place`."""
         pad, ring = self.plan.pad, self.outer
-        lead = pad.diameter / 2 + max(self.plan.spacing, HOLE_SPACING) + self.plan.width / 2 if pad.drill else 0.0
-        return pad._replace(centre=ring.point(place) + max(lead, self._reach(pad) * bool(lead)) * ring.normal(place))
+        lead = self._reach(pad) + max(HOLE_SPACING - self.plan.spacing, 0.0) if pad.drill else 0.0
+        return pad._replace(centre=ring.point(place) + lead * ring.normal(place))
 
     def _terminal_places(self, level: float, vias: list[Hole], least_gap: float = 0.0) -> tuple[float, float]:
         """Where the leads leave the outer turn: as near the seam as the vias and the other terminal allow."""
@@ -218,12 +218,16 @@ class _Router:
         both = self.layers % 2 == 0 or least_gap > 0
         for shift in np.linspace(0, 1, 400) ** 2 * ring.length / 4:
             start, end = first + float(shift), last - float(shift)
-            roots, pads = (ring.point(start), ring.point(end)), (self._pad(start).centre, self._pad(end).centre)
-            if abs(roots[0] - roots[1]) < least_gap:
+            if abs(ring.point(start) - ring.point(end)) < least_gap:
                 continue
-            if pad.drill and any(abs(root - via.centre) < self._reach(via) for root in roots for via in vias):
+            if not pad.drill:
+                return start, end
+            lead, other = (Segment(ring.point(place), self._pad(place).centre) for place in (start, end))
+            if any(lead.distance(via.centre) < self._reach(via) for via in vias):
                 continue
-            if not (both and pad.drill) or abs(pads[0] - pads[1]) >= self._apart(pad):
+            if not both or (
+                abs(lead.end - other.end) >= self._apart(pad) and lead.distance(other.end) >= self._reach(pad)
+            ):
                 return start, end
         raise NoRoomError
 

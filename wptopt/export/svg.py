@@ -31,7 +31,8 @@ def drawing(coil: Coil, layout: Layout, name: str, side: str) -> str:
     groups = []
     for number, plate in sorted(enumerate(coil.backing, start=1), key=lambda each: -each[1].distance):
         outline = _circle(0j, plate.diameter) if plate.diameter else _path(plate_outline(plate), "Z")
-        groups.append(group(f"plate_{number}_{plate.material}", f'fill="{_FILLS[plate.material]}"', outline))
+        style = f'fill="{_FILLS[plate.material]}" fill-opacity="0.7" stroke="#666666" stroke-width="0.1"'
+        groups.append(group(f"plate_{number}_{plate.material}", style, outline))
     for index, track in reversed(list(enumerate(layout.tracks))):
         style = (
             f'fill="none" stroke="{_WINDING_COLOURS[index % len(_WINDING_COLOURS)]}" '

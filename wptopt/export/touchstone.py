@@ -24,7 +24,10 @@ def touchstone(design: Design, name: str, frequencies: ArrayLike | None = None) 
     `frequencies` are in Hz; by default they run from a quarter of the design's frequency to four times it.
     """
     if frequencies is not None:
-        frequency = np.unique(np.asarray(frequencies, dtype=float))
+        try:
+            frequency = np.unique(np.asarray(frequencies, dtype=float))
+        except (TypeError, ValueError):
+            raise InputError("frequencies must be numbers, in Hz") from None
     elif design.frequency:
         frequency = design.frequency * _SPAN ** (np.arange(_POINTS) / (_POINTS // 2) - 1)
     else:

@@ -84,7 +84,7 @@ class Study:
         values = {name: np.full(len(x), np.nan) for name in names}
         fault = np.zeros(len(x))
         errors: list[DesignError | None] = [None] * len(x) if explain else []
-        warnings: list[list[str]] = [[] for _ in errors]
+        warnings: list[Sequence[str]] = [()] * len(errors)
         for rows, tree, designs in self._built(x, tuning):
             if isinstance(designs, DesignError):
                 fault[rows] = 1.0

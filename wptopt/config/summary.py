@@ -31,6 +31,7 @@ def metric_tables(study: Study, values: Mapping[str, float]) -> list[Table]:
         for name in dict.fromkeys(_STATISTIC.sub(r"\2", name) for name in cells)
         if (values.get(f"min({name})"), values.get(f"max({name})")) != (0, 0)
     ]
+    statistics = [each for each in _STATISTICS if any(name.startswith(f"{each}(") for name in cells)]
     tables: list[Table] = [
         (
             ["pair" if "rx" in sides else "metric", "value"],
@@ -38,8 +39,8 @@ def metric_tables(study: Study, values: Mapping[str, float]) -> list[Table]:
         ),
         (["coil", *sides], [(name, *(shown.get(f"{side}.{name}", "") for side in sides)) for name in per_coil]),
         (
-            ["over the envelope", *_STATISTICS],
-            [(name, *(cells.get(f"{statistic}({name})", "") for statistic in _STATISTICS)) for name in varying],
+            ["over the envelope", *statistics],
+            [(name, *(cells.get(f"{statistic}({name})", "") for statistic in statistics)) for name in varying],
         ),
     ]
     return [table for table in tables if table[1]]

@@ -21,11 +21,8 @@ _LISTS = ("radii1", "radii2")
 _MAX_TURNS = 1000
 _DIGITS = 7
 _NOISE = 1e-10  # errors are shown to this resolution, below which they are the exact forms' own
-_PAPERS = """\
-Sources are equations of four papers by Tsitsikyan and others:
-  A  doi:10.24937/2542-2324-2023-1-403-123-128   B  doi:10.24937/2542-2324-2022-2-400-127-132
-  C  doi:10.24160/0013-5380-2018-2-59-63         D  doi:10.31857/S0002331020010112"""
 _LEGEND = {
+    "behind": "behind: the integral that these equations approximate",
     "fill ratio": "fill ratio = (outer_diameter − inner_diameter)/(outer_diameter + inner_diameter)",
     "R": "r and R are the smaller and the larger radius of two loops",
     "sphere ratio": "sphere ratio = the smaller of the two loops' √(radius² + distance²), over the larger",
@@ -59,13 +56,16 @@ def command(
 
 
 def _record(entry: Entry) -> dict[str, Any]:
+    from wptopt.formulas._catalogue import PAPERS
+
     return {
         "name": entry.name,
         "summary": entry.summary,
         "source": entry.source,
+        "citation": PAPERS[entry.paper],
         "unit": entry.unit,
         "exact": entry.exact and entry.exact.__name__,
-        "range": "; ".join(_range_lines(entry)) or None,
+        "range": "; ".join(entry.validity),
         "arguments": [_argument_record(entry, parameter) for parameter in entry.parameters.values()],
     }
 
@@ -78,26 +78,27 @@ def _argument_record(entry: Entry, parameter: Parameter) -> dict[str, Any]:
     return record | default | ({"choices": list(entry.choices)} if parameter.annotation is str else {})
 
 
-def _range_lines(entry: Entry) -> list[str]:
-    return [f"{shape}: {valid}" if shape else str(valid) for shape, valid in entry.ranges.items()]
-
-
 def _print_list(entries: Sequence[Entry]) -> None:
+    from wptopt.formulas._catalogue import PAPERS
+
     rows = []
     for entry in entries:
-        first, *rest = _range_lines(entry) or ["exact"]
+        first, *rest = entry.validity
         rows += [(entry.name, entry.unit, entry.source, first), *(("", "", "", line) for line in rest)]
     print_table(["formula", "unit", "source", "range (within 1 % of exact)"], rows)
-    print("", *_LEGEND.values(), sep="\n")
-    print(f"{_PAPERS}\n`wptopt formulas NAME` describes one; add KEY=VALUE ... to evaluate it.")
+    print("", *(f"{key}: {paper}" for key, paper in PAPERS.items()), *_LEGEND.values(), sep="\n")
+    print("\n`wptopt formulas NAME` describes one; add KEY=VALUE ... to evaluate it.")
 
 
 def _print_description(entry: Entry) -> None:
-    print(f"{entry.name}: {entry.description.replace('``', '').replace('`', '')}\n")
-    rows = [("exact form", entry.exact.__name__)] if entry.exact else []
-    rows += [("" if index else "within 1 %", line) for index, line in enumerate(_range_lines(entry))]
-    rows += [("where", meaning) for term, meaning in _LEGEND.items() if term in "".join(_range_lines(entry))]
-    print_table([], [("source", entry.source), *rows, ("usage", _usage(entry))])
+    from wptopt.formulas._catalogue import PAPERS
+
+    print(f"{entry.name}: {entry.description}\n")
+    rows = [("source", entry.source), ("", f"{entry.paper}: {PAPERS[entry.paper]}")]
+    rows += [("exact form", entry.exact.__name__)] if entry.exact else []
+    rows += [("" if index else "range", line) for index, line in enumerate(entry.validity)]
+    rows += [("", meaning) for term, meaning in _LEGEND.items() if term in "".join([entry.source, *entry.validity])]
+    print_table([], [*rows, ("usage", _usage(entry))])
 
 
 def _usage(entry: Entry) -> str:

@@ -2,8 +2,8 @@
 
 With `near` and `far` the least and greatest distance from a point to a loop of radius R, r the point's distance from
 the axis, p = Rr and x = near²/far², Maxwell's formula is M = μ0 p² u(x)/far³, and ∂M/∂z = −μ0 p² z v(x)/(far³ near²).
-Both u and v have the form A(x) − B(x) ln x, which Hastings used for K and E. Approximating them whole, rather than K and
-E, avoids the cancellation between those at a distance. studies/loop_polynomials.py derives A and B.
+Both u and v have the form A(x) − B(x) ln x, which Hastings used for K and E. Approximating them whole, rather than
+K and E, avoids the cancellation between those at a distance. studies/loop_polynomials.py derives A and B.
 
 There are no branches or calls, so that loops over these kernels vectorise.
 """

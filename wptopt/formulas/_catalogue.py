@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,6 +25,14 @@ from wptopt.formulas._validity import Range
 
 Function = Callable[..., Floats]
 
+PAPERS = {
+    "A": "Tsitsikyan, Bobrovnikov (2023), doi:10.24937/2542-2324-2023-1-403-123-128",
+    "B": "Tsitsikyan, Kunaev (2022), doi:10.24937/2542-2324-2022-2-400-127-132",
+    "C": "Tsitsikyan, Baranov (2018), doi:10.24160/0013-5380-2018-2-59-63",
+    "D": "Tsitsikyan, Senchenko (2020), doi:10.31857/S0002331020010112",
+}
+_PARAMETERS = "\n\nParameters\n----------\n"
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -31,6 +40,7 @@ class Entry:
 
     function: Function
     source: str
+    """A key of `PAPERS` and equation numbers; after "behind", those that approximate this formula."""
     exact: Function | None = None
     """What an approximation is measured against."""
     valid: Range | Mapping[str, Range] | None = None
@@ -40,14 +50,27 @@ class Entry:
     fill: Mapping[str, str | float] = field(default_factory=dict)
     """Arguments that only `exact` has: a number, or the name of one of this formula's arguments."""
     unit: str = "H"
+    thin: Range | None = None
+    """Where an exact form for filaments stands for a real wire."""
 
     @property
     def name(self) -> str:
         return self.function.__name__
 
     @property
+    def paper(self) -> str:
+        return self.source.removeprefix("behind ")[0]
+
+    @property
     def description(self) -> str:
-        return inspect.getdoc(self.function) or ""
+        """The docstring, and the arguments of each formula that it refers to for its own."""
+        text = inspect.getdoc(self.function) or ""
+        parts = [text.replace(_PARAMETERS, "\n\nArguments:\n")]
+        while other := re.search(r"(?:rguments as|As for)\s+`(\w+)`", text):
+            text = inspect.getdoc(CATALOGUE[other[1]].function) or ""
+            if section := text.partition(_PARAMETERS)[2].partition("\nform\n")[0]:  # `form` is never borrowed
+                parts.append(f"Arguments of {other[1]}:\n{section}")
+        return "\n\n".join(parts).replace("`", "")
 
     @property
     def summary(self) -> str:
@@ -61,6 +84,12 @@ class Entry:
     def ranges(self) -> Mapping[str, Range]:
         """The ranges by shape, or a lone one under ""."""
         return {"": self.valid} if isinstance(self.valid, Range) else self.valid or {}
+
+    @property
+    def validity(self) -> list[str]:
+        """The ranges in words, a line for each shape."""
+        lines = [f"{shape}: {valid}" if shape else str(valid) for shape, valid in self.ranges.items()]
+        return lines or [f"exact, for {self.thin}" if self.thin else "exact"]
 
     def exact_call(self, arguments: Mapping[str, Any]) -> tuple[Function, dict[str, Any]]:
         """The exact counterpart, and `arguments` as it takes them. An exact formula's is its own default form."""
@@ -84,7 +113,7 @@ _ENTRIES = (
     Entry(solenoids.round_solenoid_long, "A (6), (7)", _ROUND, solenoids.LONG_RANGE),
     Entry(solenoids.round_solenoid_short, "A (6), (8)", _ROUND, solenoids.SHORT_RANGE),
     Entry(solenoids.lundin, "A (9), (10)", _ROUND, solenoids.LUNDIN_RANGE),
-    Entry(wire_loops.ring_legendre, "A (13), (16), (17)"),
+    Entry(wire_loops.ring_legendre, "A (13), (16), (17)", thin=wire_loops.RING_RANGE),
     Entry(wire_loops.ring, "A (14), (15), (18)", wire_loops.ring_legendre, wire_loops.RING_RANGE),
     Entry(_SHEET, "behind A (11), (19), (22)", choices=spirals.SIDES),
     Entry(spirals.modified_wheeler, "A (11), (12)", _SHEET, spirals.WHEELER_RANGES, spirals.WHEELER_RANGES),
@@ -107,12 +136,12 @@ _ENTRIES = (
     Entry(bars.bar_agafonov, "C (4)", _BAR, bars.AGAFONOV_RANGE, fill={"thickness": 0}),
     Entry(bars.bar_lee, "C (5)", _BAR, bars.LEE_RANGE),
     Entry(bars.strip_line, "C (7)–(10)", unit="H/m"),
-    Entry(_LOOP, "behind C (11)–(15)"),
+    Entry(_LOOP, "behind C (11)–(15)", thin=wire_loops.RECTANGLE_RANGE),
     Entry(
         wire_loops.square_loop, "C (11)–(13)", _LOOP, wire_loops.SQUARE_RANGE, fill={"width": "side", "length": "side"}
     ),
     Entry(wire_loops.rectangular_loop, "C (14), (15)", _LOOP, wire_loops.RECTANGLE_RANGE),
-    Entry(wire_loops.side_force_exact, "C (П1-1)", unit="N"),
+    Entry(wire_loops.side_force_exact, "C (П1-1)", unit="N", thin=wire_loops.FORCE_RANGE),
     Entry(wire_loops.side_force, "C (П1-2)–(П1-4)", wire_loops.side_force_exact, wire_loops.FORCE_RANGE, unit="N"),
     Entry(rectangles.coplanar_rectangles, "C (П2-1)", choices=rectangles.FORMS),
     Entry(rectangles.coplanar_rectangles_long, "C (П2.2)", rectangles.coplanar_rectangles, rectangles.LONG_RANGE),

@@ -20,4 +20,4 @@ def circle_terms(near_squared: Floats, product: Floats) -> tuple[Floats, Floats]
 
 def thin_ring(radius: Floats, distance: Floats) -> Floats:
     """M/μ0 of two rings a small `distance` apart. At a section's geometric mean distance, it is the ring's own L/μ0."""
-    return radius * (np.log(8 * radius / distance) - 2)
+    return np.asarray(radius * (np.log(8 * radius / distance) - 2))

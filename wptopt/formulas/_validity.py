@@ -114,7 +114,7 @@ class Range:
 
     def __str__(self) -> str:
         if not self.intervals:
-            return "none"
+            return "nowhere"
         if self.intervals == ((0.0, math.inf),):
             return f"any {self.ratio}"
         return " or ".join(
@@ -134,4 +134,4 @@ class Range:
         if self.intervals:
             doubt(~self.holds(value), f"outside the range {self}, the error can exceed 1 % against {instead}")
         else:
-            doubt(~self.holds(value), f"at every {self.ratio}, the error exceeds 1 % against {instead}")
+            doubt(~self.holds(value), f"for this shape, the error exceeds 1 % against {instead} at any {self.ratio}")

@@ -67,7 +67,7 @@ def rectangle_gmd(width: ArrayLike, thickness: ArrayLike) -> Floats:
 
 def _long_bar(length: Floats, gmd: Floats) -> Floats:
     refuse(2 * length <= math.e * gmd, "this bar is so short that the formula turns negative; use bar_exact")
-    return MU0 / (2 * math.pi) * length * (np.log(2 * length / gmd) - 1)
+    return np.asarray(MU0 / (2 * math.pi) * length * (np.log(2 * length / gmd) - 1))
 
 
 @formula
@@ -130,4 +130,4 @@ def strip_line(width: ArrayLike, pitch: ArrayLike) -> Floats:
     refuse(width >= pitch, "the strips touch: width must be less than pitch")
     beta = width / pitch
     log_gap = np.where(beta < 0.5, np.log1p(-(beta**2)), np.log((1 - beta) * (1 + beta)))  # ln(1 − β²)
-    return MU0 / math.pi * ((1 + beta**-2) * log_gap / 2 + 2 * np.arctanh(beta) / beta - np.log(beta))
+    return np.asarray(MU0 / math.pi * ((1 + beta**-2) * log_gap / 2 + 2 * np.arctanh(beta) / beta - np.log(beta)))

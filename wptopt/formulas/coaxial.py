@@ -15,7 +15,16 @@ from wptopt.formulas._legendre import toroidal
 from wptopt.formulas._quadrature import integrate
 from wptopt.formulas._validity import doubt_rounding, formula
 
-TOUCHING = "the filaments touch, so M is infinite: with equal radii, the distance must not be 0"
+CONTACT = 1e-100
+"""Equal loops nearer than this touch. Much nearer, the distance's square would underflow."""
+
+
+def refuse_touching(radius1: Floats, radius2: Floats, distance: Floats) -> None:
+    """Raise if two coaxial loops coincide."""
+    refuse(
+        (radius1 == radius2) & (np.abs(distance) < CONTACT),
+        "the filaments touch, so M is infinite: with equal radii, the distance must not be 0",
+    )
 
 
 def _near_far(radius1: Floats, radius2: Floats, distance: Floats) -> tuple[Floats, Floats]:
@@ -30,7 +39,7 @@ def _elliptic(complement: Floats) -> tuple[Floats, Floats]:
     return ellipkm1(complement), ellipe(1 - complement)
 
 
-def _agm_mutual(radius1: Floats, radius2: Floats, distance: Floats) -> Floats:
+def _stable_mutual(radius1: Floats, radius2: Floats, distance: Floats) -> Floats:
     return coaxial_loops(radius1, radius2, distance)[0]
 
 
@@ -56,12 +65,12 @@ def _legendre_mutual(radius1: Floats, radius2: Floats, distance: Floats) -> Floa
 
 def _integral_mutual(radius1: Floats, radius2: Floats, distance: Floats) -> Floats:
     def integrand(x: Floats, near: Floats, product: Floats) -> Floats:
-        return product * np.cos(math.pi * x) / np.sqrt(near**2 + 4 * product * np.sin(math.pi * x / 2) ** 2)
+        return np.asarray(product * np.cos(math.pi * x) / np.sqrt(near**2 + 4 * product * np.sin(math.pi * x / 2) ** 2))
 
     return MU0 * math.pi * integrate(integrand, _near_far(radius1, radius2, distance)[0], radius1 * radius2)
 
 
-def _agm_slope(radius1: Floats, radius2: Floats, distance: Floats) -> Floats:
+def _stable_slope(radius1: Floats, radius2: Floats, distance: Floats) -> Floats:
     return coaxial_loops(radius1, radius2, distance)[1]
 
 
@@ -77,17 +86,17 @@ def _legendre_slope(radius1: Floats, radius2: Floats, distance: Floats) -> Float
 
 
 MUTUAL_FORMS = {
-    "agm": _agm_mutual,
+    "stable": _stable_mutual,
     "maxwell": _maxwell_mutual,
     "landen": _landen_mutual,
     "legendre": _legendre_mutual,
     "integral": _integral_mutual,
 }
-FORCE_FORMS = {"agm": _agm_slope, "elliptic": _elliptic_slope, "legendre": _legendre_slope}
+FORCE_FORMS = {"stable": _stable_slope, "elliptic": _elliptic_slope, "legendre": _legendre_slope}
 
 
 @formula
-def coaxial_mutual(radius1: ArrayLike, radius2: ArrayLike, distance: ArrayLike, *, form: str = "agm") -> Floats:
+def coaxial_mutual(radius1: ArrayLike, radius2: ArrayLike, distance: ArrayLike, *, form: str = "stable") -> Floats:
     """Mutual inductance (H) of two coaxial loops, exact.
 
     Parameters
@@ -97,15 +106,14 @@ def coaxial_mutual(radius1: ArrayLike, radius2: ArrayLike, distance: ArrayLike, 
     distance
         Between the loops' planes, in m; of either sign.
     form
-        ``agm``, the arithmetic-geometric mean that the model uses, keeps its digits at any distance. The printed forms
-        warn where they do not: ``maxwell`` B (1)–(3), ``landen`` B (4), ``legendre`` B (5), (6), and ``integral``
-        B (9)–(11).
+        ``stable``, the kernel that the model uses, keeps 12 digits at any distance. The printed forms warn where they
+        cancel: ``maxwell`` B (1)–(3), ``landen`` B (4), ``legendre`` B (5), (6), and ``integral`` B (9)–(11).
     """
     evaluate = choose("form", form, MUTUAL_FORMS)
     radius1, radius2, distance = sizes = checked(radius1=radius1, radius2=radius2, distance=distance)
-    refuse((radius1 == radius2) & (distance == 0), TOUCHING)
+    refuse_touching(radius1, radius2, distance)
     value = evaluate(*sizes)
-    return value if evaluate is _agm_mutual else doubt_rounding(value, _agm_mutual(*sizes))
+    return value if evaluate is _stable_mutual else doubt_rounding(value, _stable_mutual(*sizes))
 
 
 @formula
@@ -116,7 +124,7 @@ def coaxial_force(
     *,
     current1: ArrayLike = 1.0,
     current2: ArrayLike = 1.0,
-    form: str = "agm",
+    form: str = "stable",
 ) -> Floats:
     """Axial force (N) between two coaxial loops, exact.
 
@@ -127,15 +135,15 @@ def coaxial_force(
     current1, current2
         In A.
     form
-        ``agm`` keeps its digits at any distance. The printed forms warn where they do not: ``elliptic`` B (15)–(17),
+        ``stable`` keeps 12 digits at any distance. The printed forms warn where they cancel: ``elliptic`` B (15)–(17),
         and ``legendre`` B (18), (19).
     """
     evaluate = choose("form", form, FORCE_FORMS)
     radius1, radius2, distance, current1, current2 = checked(
         radius1=radius1, radius2=radius2, distance=distance, current1=current1, current2=current2
     )
-    refuse((radius1 == radius2) & (distance == 0), TOUCHING)
+    refuse_touching(radius1, radius2, distance)
     slope = evaluate(radius1, radius2, distance)
-    if evaluate is not _agm_slope:
-        doubt_rounding(slope, _agm_slope(radius1, radius2, distance))
+    if evaluate is not _stable_slope:
+        doubt_rounding(slope, _stable_slope(radius1, radius2, distance))
     return current1 * current2 * slope

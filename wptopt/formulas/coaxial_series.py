@@ -15,7 +15,7 @@ from wptopt.formulas._agm import MU0, coaxial_loops
 from wptopt.formulas._arguments import checked, refuse, term_count
 from wptopt.formulas._legendre import multipoles, slopes
 from wptopt.formulas._validity import Range, doubt_truncation, formula
-from wptopt.formulas.coaxial import TOUCHING
+from wptopt.formulas.coaxial import refuse_touching
 
 PRINTED_TERMS = 4
 _GAMMA_TERMS = 3
@@ -57,7 +57,7 @@ def coaxial_mutual_series(
     B (7), to any number of `terms`. Other arguments as `coaxial_mutual`.
     """
     radius1, radius2, distance = sizes = checked(radius1=radius1, radius2=radius2, distance=distance)
-    refuse((radius1 == radius2) & (distance == 0), TOUCHING)
+    refuse_touching(radius1, radius2, distance)
     value, ratio = mutual_sum(radius1, radius2, distance, term_count(terms))
     if terms == PRINTED_TERMS:
         MUTUAL_RANGE.check(ratio, "coaxial_mutual")
@@ -91,7 +91,7 @@ def coaxial_mutual_gamma(
     B (12), (13), to any number of `terms`. Other arguments as `coaxial_mutual`.
     """
     radius1, radius2, distance = sizes = checked(radius1=radius1, radius2=radius2, distance=distance)
-    refuse((radius1 == radius2) & (distance == 0), TOUCHING)
+    refuse_touching(radius1, radius2, distance)
     square = radius1**2 + radius2**2 + distance**2
     gamma = 2 * radius1 * radius2 / square
     value = term = MU0 * math.pi / 8 * np.sqrt(square) * gamma**2
@@ -122,7 +122,7 @@ def coaxial_force_series(
     radius1, radius2, distance, current1, current2 = checked(
         radius1=radius1, radius2=radius2, distance=distance, current1=current1, current2=current2
     )
-    refuse((radius1 == radius2) & (distance == 0), TOUCHING)
+    refuse_touching(radius1, radius2, distance)
     slope, ratio = slope_sum(radius1, radius2, distance, term_count(terms))
     if terms == PRINTED_TERMS:
         FORCE_RANGE.check(ratio, "coaxial_force")

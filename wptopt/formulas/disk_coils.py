@@ -11,6 +11,7 @@ from wptopt.formulas import coaxial_series
 from wptopt.formulas._agm import coaxial_loops
 from wptopt.formulas._arguments import checked, refuse, term_count
 from wptopt.formulas._validity import doubt_truncation, formula
+from wptopt.formulas.coaxial import CONTACT
 from wptopt.formulas.coaxial_series import PRINTED_TERMS, mutual_sum, slope_sum
 
 # The turn pairs' terms share a sign, so a sum is as good as its worst pair.
@@ -28,7 +29,7 @@ def _pairs(radii1: ArrayLike, radii2: ArrayLike, **others: ArrayLike) -> tuple[F
     _, _, distance, *rest = checked(radii1=first[..., 0], radii2=second[..., 0], **others)
     first, second = first[..., :, None], second[..., None, :]
     refuse(
-        (first == second).any(axis=_TURNS) & (distance == 0),
+        (first == second).any(axis=_TURNS) & (np.abs(distance) < CONTACT),
         "two turns touch, so M is infinite: with a radius in both coils, the distance must not be 0",
     )
     return first, second, distance[..., None, None], *rest

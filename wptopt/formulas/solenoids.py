@@ -39,12 +39,13 @@ def square_solenoid(turns: ArrayLike, side: ArrayLike, length: ArrayLike) -> Flo
     """
     scale, aspect = _square(turns, side, length)
     face, body, base = np.hypot(1, aspect), np.sqrt(2 + aspect**2), math.sqrt(2)  # the box's diagonals
-    return scale * (
+    bracket = (
         np.arcsinh(1 / (aspect * face * (body + face)))
         - np.arcsinh(aspect**2 / (face * (body + base))) / aspect**2
         + 2 * np.arctan(aspect / body) / aspect
         + (1 / (body + face) - 1 / (face + aspect) + 1 / (face + 1) - 1 / (body + base)) / 3
     )
+    return np.asarray(scale * bracket)
 
 
 @formula
@@ -159,4 +160,4 @@ def lundin(turns: ArrayLike, diameter: ArrayLike, length: ArrayLike) -> Floats:
     f2 = 0.09384 * x + 0.00203 * x**2 - 0.0008 * x**3
     long = math.pi / (4 * aspect) * (f1 - 4 / (3 * math.pi * aspect))
     short = ((np.log(4 / aspect) - 0.5) * f1 + f2) / 2
-    return scale * np.where(aspect >= 1, long, short)
+    return np.asarray(scale * np.where(aspect >= 1, long, short))

@@ -35,7 +35,7 @@ def _per_metre(internal: bool, permeability: Floats | float = 1.0) -> Floats:
 
 
 def _suppose_thin(valid: Range, ratio: Floats) -> None:
-    doubt(~valid.holds(ratio), f"outside the range {valid}, the wire is too thick for filaments to stand for it to 1 %")
+    doubt(~valid.holds(ratio), f"outside the range {valid}, the wire is too thick for this form to hold to 1 %")
 
 
 def _ring(radius: ArrayLike, wire_radius: ArrayLike) -> tuple[Floats, Floats]:
@@ -67,7 +67,8 @@ def ring_legendre(radius: ArrayLike, wire_radius: ArrayLike, *, internal: bool =
 def ring(radius: ArrayLike, wire_radius: ArrayLike, *, internal: bool = False) -> Floats:
     """Inductance (H) of a ring of thin wire, by the logarithmic form.
 
-    A (14), (15), (18). Arguments as `ring_legendre`.
+    A (14), (15), (18). Arguments as `ring_legendre`. The range is measured against that form, but this one is the
+    closer to a real wire: with `internal`, it stays within 1 % of a solid ring up to wire_radius/radius = 0.19.
     """
     radius, wire_radius = _ring(radius, wire_radius)
     RING_RANGE.check(wire_radius / radius, "ring_legendre")
@@ -167,7 +168,7 @@ def side_force_exact(
     reach = np.hypot(length, wire_radius)
     stretch = np.arcsinh(length / wire_radius) - np.arcsinh(length / np.hypot(width, wire_radius))
     repulsion = length * (width / reach) ** 2 / (np.hypot(width, reach) + reach)
-    return current**2 * (MU0 / (2 * math.pi) * (stretch + repulsion) + _per_metre(internal))
+    return np.asarray(current**2 * (MU0 / (2 * math.pi) * (stretch + repulsion) + _per_metre(internal)))
 
 
 @formula
@@ -182,4 +183,4 @@ def side_force(
     FORCE_RANGE.check(_thickness(np.minimum(width, length), wire_radius), "side_force_exact")
     diagonal = np.hypot(width, length)
     bracket = np.log(2 * width * length / (wire_radius * (diagonal + length))) - 1 + diagonal / length
-    return current**2 * (MU0 / (2 * math.pi) * bracket + _per_metre(internal))
+    return np.asarray(current**2 * (MU0 / (2 * math.pi) * bracket + _per_metre(internal)))

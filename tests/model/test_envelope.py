@@ -28,7 +28,8 @@ def assert_matches_scan(pair, name, count):
     assert values.min() - step - floor <= low <= values.min() + 0.01 * abs(values.min()) + floor
     assert values.max() + step + floor >= high >= values.max() - 0.01 * abs(values.max()) - floor
     assert average == pytest.approx(mean, abs=0.01 * np.abs(values).mean())
-    assert spread == pytest.approx((high - low) / abs(average) if high > low else 0)
+    with np.errstate(divide="ignore"):
+        assert spread == pytest.approx((high - low) / np.abs(average) if high > low else 0)
 
 
 @pytest.mark.parametrize("seed", range(16))

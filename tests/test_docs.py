@@ -1,0 +1,72 @@
+"""Every example in the README and the docs runs, page by page, and every link leads somewhere."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from wptopt.config import load
+from wptopt.model.engine.metrics import METRICS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def run_commands(code):
+    for line in code.replace("\\\n", " ").splitlines():
+        for command in line.split(" && "):
+            program, _, arguments = command.removeprefix(".venv/bin/").partition(" ")
+            if program == "wptopt":
+                words = shlex.split(arguments.split(" > ")[0], comments=True)
+                done = subprocess.run([sys.executable, "-m", "wptopt", *words], capture_output=True, text=True)
+                assert done.returncode == 0, (command, done.stderr)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```" in read(page)], ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "configs", "configs")
+    names = {}
+    for language, code in BLOCK.findall(read(page)):
+        assert language in ("python", "sh", "yaml", "text")
+        if language == "python":
+            exec(compile(code, str(page), "exec"), names)
+        elif language == "sh":
+            run_commands(code)
+        elif language == "yaml":
+            file = Path(re.match(r"# (\S+\.yaml)", code)[1])
+            file.write_text(code, encoding="utf-8")
+            load(file)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    text = BLOCK.sub("", read(page))
+    broken = [name for name in re.findall(r"\b(?:studies|configs|tests)/[\w/.]*\w", text) if not (ROOT / name).exists()]
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        path = page.parent / target if target else page
+        headings = re.findall(r"^#+ (.*)", read(path), re.MULTILINE) if anchor and path.exists() else []
+        anchors = ["", *(re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings)]
+        if not path.exists() or anchor not in anchors:
+            broken.append(f"{target}#{anchor}")
+    assert not broken
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in read(PAGES[0])] == []
+
+
+def test_the_metrics_page_is_the_table():
+    page = read(ROOT / "docs" / "metrics.md").replace("| |", "|  |")
+    for metric in METRICS.values():
+        if metric.kind != "key" and not metric.name.startswith("rx."):
+            assert f"| `{metric.name.removeprefix('tx.')}` | {metric.unit} | {metric.meaning} |" in page

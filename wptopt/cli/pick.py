@@ -25,6 +25,8 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Replace a FILE that differs.")] = False,
 ) -> None:
     """Write a design of a run's front as a design file."""
+    from wptopt.search.folder import read_manifest
+
     result = open_run(folder)
     id = result.knee if id is None else id
     content = result.design_file(id).encode()
@@ -37,6 +39,8 @@ def command(
         print(f"Wrote design {id}{' (the knee)' if id == result.knee else ''} to {output}.", file=sys.stderr)
     for text in result.warnings.get(id, ()):
         warn(text)
+    if read_manifest(folder)["status"] != "finished":
+        warn(f"the search in {folder} is unfinished; resuming it gives a better front, with other ids")
 
 
 def open_run(folder: Path) -> Run:

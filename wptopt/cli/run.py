@@ -27,7 +27,9 @@ def command(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The run folder.  [default: runs/NAME]")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Overrides search.seed.")] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Replace the folder's earlier run.")] = False,
-    workers: Annotated[int, typer.Option(metavar="N", help="Local processes that evaluate designs.")] = 1,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes.  [default: 1; for a costly study, up to 4]")
+    ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Evaluate on a Dask cluster.")] = None,
     storage: Annotated[str | None, typer.Option(metavar="URL", help="Put the Optuna study in a database.")] = None,
 ) -> None:

@@ -20,7 +20,7 @@ def run(
     out: str | os.PathLike[str] | None = None,
     seed: int | None = None,
     fresh: bool = False,
-    workers: int = 1,
+    workers: int | None = None,
     scheduler: str | None = None,
     storage: str | None = None,
 ) -> Run:
@@ -39,7 +39,8 @@ def run(
     fresh
         Replace the folder's earlier run.
     workers
-        How many local processes evaluate designs. The front does not depend on it.
+        How many local processes evaluate designs; by default one, or for a costly study one for each core, up to four.
+        The front does not depend on it.
     scheduler
         The address of a Dask scheduler whose workers evaluate designs.
     storage

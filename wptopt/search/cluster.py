@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -14,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from wptopt.arrays import Floats
 from wptopt.errors import InputError
 from wptopt.search.points import Points, Problem
-from wptopt.search.workers import POLL_SECONDS
+from wptopt.search.workers import POLL_SECONDS, Results
 
 _CONNECT_SECONDS = 5
 _RESUME = "The same command resumes the run."
@@ -51,9 +52,7 @@ class Cluster:
                 "and give the address it prints, such as tcp://127.0.0.1:8786."
             ) from None
 
-    def results(self, problem: Problem, chunks: Sequence[Floats]) -> Iterator[tuple[int, Points] | None]:
-        from concurrent.futures import CancelledError
-
+    def results(self, problem: Problem, chunks: Sequence[Floats]) -> Results:
         try:
             yield from self._results(problem, chunks)
         except self._dask.KilledWorker:
@@ -65,7 +64,7 @@ class Cluster:
                 raise
             raise OSError(f"Lost the Dask scheduler at {self._address}. {_RESUME}") from None
 
-    def _results(self, problem: Problem, chunks: Sequence[Floats]) -> Iterator[tuple[int, Points] | None]:
+    def _results(self, problem: Problem, chunks: Sequence[Floats]) -> Results:
         pending = {
             self._client.submit(_evaluate, problem, x, self._version, pure=False): index
             for index, x in enumerate(chunks)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -91,18 +92,18 @@ class Driver:
 
     def _evaluate(self, x: Floats) -> Points:
         allowed = x[: int(min(len(x), self.plan.limit - self._asked))]
-        count = -(-len(allowed) // self.plan.chunk)
         wanted = {}
-        for chunk in np.array_split(allowed, count) if count else ():
+        for chunk in self.plan.split(allowed):
             wanted[self._asked] = chunk
             self._asked += len(chunk)
         missing = [n for n in wanted if n not in self._chunks or not np.array_equal(self._chunks[n].x, wanted[n])]
         if missing:
             self._tick()
-            for result in self._backend.results(self.plan.problem, [wanted[first] for first in missing]):
-                if result is not None:
-                    self._chunks[missing[result[0]]] = result[1]
-                self._tick()
+            with closing(self._backend.results(self.plan.problem, [wanted[first] for first in missing])) as results:
+                for result in results:
+                    if result is not None:
+                        self._chunks[missing[result[0]]] = result[1]
+                    self._tick()
         if len(allowed) < len(x) or (len(x) == 0 and self._asked >= self.plan.limit):
             if self.plan.problem.study.search.evaluations:
                 raise _Stop(f"The search reached search.evaluations ({self._asked:,}).")

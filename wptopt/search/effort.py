@@ -15,7 +15,8 @@ from wptopt.search.space import Space
 if TYPE_CHECKING:
     from wptopt.config import Study
 
-_PER_VARIABLE = 40_000  # evaluations that suffice for each variable and each objective after the first
+_PER_VARIABLE = 20_000  # evaluations that suffice for each variable
+_OVERTIME = 1.5  # times that, while the front still improves
 _FEWEST = 200
 _LONGEST = 160.0  # seconds of one core
 _GUIDED_BELOW = 20_000  # evaluations
@@ -23,7 +24,9 @@ _PLAIN_TRIALS = {"tpe": 1_000}
 _PLAIN_DEFAULT = 5_000
 _CHUNK_SECONDS = 0.03
 _FREE = 2e-4  # seconds; a metric this cheap can be computed for candidates that are only being considered
-_EXPLAIN_ABOVE = 2e-3  # seconds; a costlier front is not evaluated a second time for its warnings and other metrics
+_EXPLAIN_ABOVE = 1e-2  # seconds; a costlier front is not evaluated a second time for its warnings and other metrics
+_HEADLINE_SECONDS = 1e-3  # that front.csv's further metrics may always take
+_PARALLEL_ABOVE = 10.0  # seconds of one core; a shorter search does not repay starting workers
 _COIL_HEADLINES = ("inductance", "outer_diameter", "resistance", "quality_factor", "mass")
 _HEADLINES = (
     *("coupling", "mutual_inductance", "axial_force", "max_efficiency", "efficiency", "output_power"),
@@ -45,8 +48,8 @@ class Plan:
         Evaluations at which the search stops; inf if only the timeout ends it.
     horizon
         Evaluations that the search paces itself for.
-    chunk
-        Designs in one task for a worker.
+    seconds
+        The estimated cost of one evaluation.
     exact
         Metrics that a surrogate need not predict.
     """
@@ -56,7 +59,7 @@ class Plan:
     space: Space
     limit: float
     horizon: int
-    chunk: int
+    seconds: float
     exact: tuple[str, ...]
 
     @classmethod
@@ -74,23 +77,40 @@ class Plan:
         columns = list(names)
         for name in _HEADLINES if designs else ():
             if name not in columns and all(name in metrics for metrics in offered):
-                columns += [name] if cost(*columns, name) <= max(1.25 * seconds, _EXPLAIN_ABOVE / 2) else []
+                columns += [name] if cost(*columns, name) <= max(1.25 * seconds, _HEADLINE_SECONDS) else []
         final = Problem(study, tuple(columns), explain=True)
 
-        enough = _PER_VARIABLE * max(len(space), 1) * max(len(study.objectives) - 1, 1)
+        enough = _PER_VARIABLE * max(len(space), 2)
         if study.search.sampler != "auto":
             enough = _PLAIN_TRIALS.get(study.search.sampler, _PLAIN_DEFAULT)
         allowed = study.search.timeout or min(5 * (seconds / 1e-5) ** (1 / 3), _LONGEST)
-        horizon = study.search.evaluations or int(float(f"{max(min(allowed / seconds, enough), _FEWEST):.2g}"))
+        horizon, limit = (
+            study.search.evaluations or int(float(f"{max(min(allowed / seconds, most), _FEWEST):.2g}"))
+            for most in (enough, enough * (_OVERTIME if study.search.sampler == "auto" else 1))
+        )
         return cls(
             problem=final if seconds > _EXPLAIN_ABOVE else Problem(study, names),
             final=final,
             space=space,
-            limit=study.search.evaluations or (math.inf if study.search.timeout else horizon),
+            limit=math.inf if study.search.timeout and not study.search.evaluations else limit,
             horizon=horizon,
-            chunk=int(np.clip(_CHUNK_SECONDS / seconds, 1, 1000)),
+            seconds=seconds,
             exact=tuple(name for name in names if cost(name) < min(_FREE, seconds / 5)),
         )
+
+    @property
+    def chunk(self) -> int:
+        """The most designs in one task for a worker."""
+        return int(np.clip(_CHUNK_SECONDS / self.seconds, 1, 1000))
+
+    def split(self, x: Floats) -> list[Floats]:
+        """`x` as tasks. They never depend on the workers, since a metric's last digits can depend on its batch."""
+        return np.array_split(x, -(-len(x) // self.chunk)) if len(x) else []
+
+    @property
+    def parallel(self) -> bool:
+        """Whether the search is costly enough to use several cores unasked."""
+        return self.seconds > _FREE and self.seconds * min(self.horizon, self.space.size) > _PARALLEL_ABOVE
 
     @property
     def exhaustive(self) -> bool:
@@ -108,8 +128,7 @@ def _buildable(study: Study, space: Space) -> Floats:
     rng = np.random.default_rng(0)
     x = space.sample(256 if len(space) else 1, rng)
     for _ in range(60):
-        with np.errstate(all="ignore"):
-            fault = study.evaluate(x, []).fault
+        fault = Problem(study, ()).fault(x)
         if (fault == 0).any() or len(space) == 0:
             break
         best = space.to_unit(x[np.argsort(fault)[:32]])

@@ -77,7 +77,10 @@ class Folder:
             change = f"that wptopt {manifest['versions'].get('wptopt')} left unfinished"
         else:
             return
-        raise InputError(f"{self.path} holds a run {change}. Add --fresh to replace it, or choose a folder with --out.")
+        raise InputError(
+            f"{self.path} holds a run {change}. Add --fresh to replace it, or choose a folder with --out "
+            "(in Python: fresh=True, out=)."
+        )
 
     @property
     def over(self) -> bool:

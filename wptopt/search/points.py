@@ -101,6 +101,11 @@ class Problem:
         notes = [self.SEPARATOR.join(row) for row in outcome.warnings] if self.explain else None
         return self.score(x, values, outcome.fault, notes)
 
+    def fault(self, x: Floats) -> Floats:
+        """How far the parts of each design overlap; this solves no field."""
+        with np.errstate(all="ignore"):
+            return self.study.evaluate(x, []).fault
+
     def score(self, x: Floats, values: Floats, fault: Floats, notes: Sequence[str] | None = None) -> Points:
         """Judge designs whose metrics are known or predicted."""
         column = dict(zip(self.names, values.T, strict=True))

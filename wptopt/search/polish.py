@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -11,14 +12,29 @@ from scipy.optimize import minimize
 from wptopt.arrays import Floats
 from wptopt.search.lockstep import in_lockstep
 from wptopt.search.pareto import Scale, extremes, spread
-from wptopt.search.points import MARGIN, Evaluate, Points, join
+from wptopt.search.points import MARGIN, Evaluate, Points, Problem, join
 from wptopt.search.population import Population
 from wptopt.search.space import Space
+from wptopt.search.walls import walls
 
 _PROBE = 1e-6  # finite-difference step in the unit cube
 _CLEARANCE = 100 * MARGIN  # aimed for inside each constraint, so that SLSQP's last digits do not matter
+_WALL_CLEARANCE = 3 * _PROBE  # so that a probe never crosses a wall
 _TIE_BREAK = 1e-3
 _PENALTY = 1e2
+_KICKS = 40
+
+
+class _Goal(NamedTuple):
+    """Where a descent starts, and what it minimises."""
+
+    start: Floats
+    weights: Floats
+    anchor: Floats | None = None
+
+
+class _NewWall(Exception):
+    """A descent has run into a wall that it did not know."""
 
 
 class _Spent(Exception):
@@ -26,18 +42,27 @@ class _Spent(Exception):
 
 
 def polish(
-    population: Population, space: Space, evaluate: Evaluate, rng: np.random.Generator, *, starts: int, rounds: int
+    population: Population,
+    problem: Problem,
+    space: Space,
+    evaluate: Evaluate,
+    rng: np.random.Generator,
+    *,
+    starts: int,
+    rounds: int,
 ) -> Points:
     """The designs visited by about `starts` descents, each of which may ask for `rounds` evaluations or gradients."""
     if len(population.front):
-        scale, descents = population.scale, _descents(population, space, starts, rng)
+        scale, descents = population.scale, _descents(population, problem, space, starts, rng)
     else:
         nearest = population.reserve[population.reserve.defined][:starts]
         if len(nearest) == 0:
             return nearest
         scale = Scale.of(nearest.objectives[:1])
-        descents = [(x, np.full(len(scale.span), _TIE_BREAK), None) for x in nearest.x]
-    tasks = [_Descent(space, scale, *descent, rounds=rounds) for descent in descents]
+        descents = [_Goal(x, np.full(len(scale.span), _TIE_BREAK)) for x in nearest.x]
+    unit, axes = space.to_unit(np.array([goal.start for goal in descents])), np.eye(len(space))[space.continuous]
+    near = walls(unit, unit[:, None] + np.concatenate([axes, -axes]), space, problem.fault)
+    tasks = [_Descent(problem, space, scale, *each, rounds) for each in zip(descents, near, strict=True)]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
         in_lockstep(tasks, evaluate)
@@ -45,31 +70,39 @@ def polish(
 
 
 def _descents(
-    population: Population, space: Space, count: int, rng: np.random.Generator
-) -> list[tuple[Floats, Floats, Floats | None]]:
-    """Start, weights and anchor of each descent: towards the extremes, and across the front from all over it."""
+    population: Population, problem: Problem, space: Space, count: int, rng: np.random.Generator
+) -> list[_Goal]:
+    """Towards the extremes, and across the front from all over it."""
     front, reserve = population.front, population.reserve[population.reserve.defined]
     scaled = population.scale(front.objectives)
     weights = np.eye(scaled.shape[1]) + _TIE_BREAK
-    descents: list[tuple[Floats, Floats, Floats | None]] = [
-        (front.x[row], weights[axis], None) for axis, row in enumerate(extremes(scaled))
-    ]
-    even = spread(scaled, 4 * count)
-    for _ in range(count - len(descents)):
-        if len(reserve) and rng.random() < 0.3:
+    goals = [_Goal(front.x[row], weights[axis]) for axis, row in enumerate(extremes(scaled))]
+    even, discrete = spread(scaled, 4 * count), np.flatnonzero(space.step)
+    for _ in range(count - len(goals)):
+        if len(reserve) and rng.random() < 0.25:
             start = reserve[rng.integers(len(reserve), size=1)]
-        else:
-            start = front[rng.choice(even, 1)]
-        x, anchor = start.x.copy(), population.scale(start.objectives[0])
-        discrete = np.flatnonzero(space.step)
-        if len(discrete) and rng.random() < 0.5:  # the next branch may be better once it is polished too
+        else:  # the extremes come first in `even`, and set the scale of the whole front
+            start = front[rng.choice(even[: len(weights)] if rng.random() < 0.25 else even, 1)]
+        x, anchor, draw = start.x.copy(), population.scale(start.objectives[0]), rng.random()
+        if len(discrete) and draw < 0.5:  # the next branch may be better once it is polished too
             column = rng.choice(discrete)
             x[0, column] += rng.choice([-1, 1]) * space.step[column]
+        elif draw < 0.65:  # and so may another basin
+            x = _kicked(x, problem, space, rng)
+        elif draw < 0.8:  # or this basin, on another stretch of the front
+            anchor = scaled[rng.choice(even)]
         if len(weights) > 1 and rng.random() < 0.7:
-            descents.append((space.snap(x)[0], np.full(len(weights), _TIE_BREAK), anchor))
+            goals.append(_Goal(space.snap(x)[0], np.full(len(weights), _TIE_BREAK), anchor))
         else:  # a weighted sum ends on a branch's corner
-            descents.append((space.snap(x)[0], rng.dirichlet(1 / (np.abs(anchor) + 0.1)) + _TIE_BREAK, None))
-    return descents
+            goals.append(_Goal(space.snap(x)[0], rng.dirichlet(1 / (np.abs(anchor) + 0.1)) + _TIE_BREAK))
+    return goals
+
+
+def _kicked(x: Floats, problem: Problem, space: Space, rng: np.random.Generator) -> Floats:
+    """Of some random changes to single variables of a design, the largest that can be built."""
+    tries = np.where(rng.integers(len(space), size=(_KICKS, 1)) == np.arange(len(space)), space.sample(_KICKS, rng), x)
+    size = np.abs(space.to_unit(tries) - space.to_unit(x)).sum(axis=1) * (problem.fault(tries) == 0)
+    return tries[[size.argmax()]] if size.any() else x
 
 
 class _Descent:
@@ -79,33 +112,39 @@ class _Descent:
     concave parts of a front too (Pascoletti and Serafini, J. Optim. Theory Appl. 42, 1984).
     """
 
-    def __init__(
-        self, space: Space, scale: Scale, start: Floats, weights: Floats, anchor: Floats | None, *, rounds: int
-    ) -> None:
-        self.space, self.scale, self.start = space, scale, start
-        self.weights, self.anchor, self.rounds = weights, anchor, rounds
-        self.unit = space.to_unit(start[None])[0]
+    def __init__(self, problem: Problem, space: Space, scale: Scale, goal: _Goal, near: Floats, rounds: int) -> None:
+        self.problem, self.space, self.scale = problem, space, scale
+        self.weights, self.anchor, self.walls, self.rounds = goal.weights, goal.anchor, near, rounds
+        self.unit = space.to_unit(goal.start[None])[0]  # follows the descent
         self.visited: dict[bytes, Points] = {}
         self._rows: dict[bytes, Floats] = {}
         self._slopes: dict[bytes, Floats] = {}
 
     def __call__(self, evaluate: Evaluate) -> None:
         self._evaluate = evaluate
-        first = np.append(self.unit[self.space.continuous], 0.0)
         with suppress(_Spent), np.errstate(all="ignore"):
-            count = len(self._value(first))
-            if not next(iter(self.visited.values())).defined[0]:
-                return
-            limits = {"type": "ineq", "fun": lambda v: -self._value(v)[1:], "jac": lambda v: -self._slope(v)[1:]}
-            minimize(
-                lambda v: self._value(v)[0],
-                first,
-                jac=lambda v: self._slope(v)[0].copy(),
-                method="SLSQP",
-                bounds=[(0, 1)] * (len(first) - 1) + [(None, None)],
-                constraints=[limits] if count > 1 else [],
-                options={"ftol": 1e-8, "maxiter": self.rounds},
-            )
+            while True:
+                with suppress(_NewWall):
+                    return self._descend()
+
+    def _descend(self) -> None:
+        first = np.append(self.unit[self.space.continuous], 0.0)
+        self._slope(first)
+        normals, room = np.pad(self.walls[:, :-1], ((0, 0), (0, 1))), self.walls[:, -1] - _WALL_CLEARANCE
+        limits = {
+            "type": "ineq",
+            "fun": lambda v: np.concatenate([-self._value(v)[1:], room - normals @ v]),
+            "jac": lambda v: -np.concatenate([self._slope(v)[1:], normals]),
+        }
+        minimize(
+            lambda v: self._value(v)[0],
+            first,
+            jac=lambda v: self._slope(v)[0].copy(),
+            method="SLSQP",
+            bounds=[(0, 1)] * (len(first) - 1) + [(None, None)],
+            constraints=[limits] if len(self._value(first)) > 1 or len(room) else [],
+            options={"ftol": 1e-8, "maxiter": self.rounds},
+        )
 
     def _ask(self, free: Floats) -> Points:
         self.rounds -= 1
@@ -135,6 +174,11 @@ class _Descent:
         if key not in self._rows:
             self.visited[key] = self._ask(variables[None, :-1])
             self._rows[key] = self._functions(self.visited[key])[0]
+            if self.visited[key].fault[0] > 0 and self._slopes:
+                end = self.space.to_unit(self.visited[key].x)
+                if len(met := walls(self.unit[None], end[None], self.space, self.problem.fault)[0]):
+                    self.walls = np.concatenate([self.walls, met])
+                    raise _NewWall
         return np.asarray(self._rows[key] + variables[-1] * self._slack(len(self._rows[key])))
 
     def _slope(self, variables: Floats) -> Floats:
@@ -143,6 +187,7 @@ class _Descent:
             self._value(variables)
             if not self.visited[key].defined[0]:
                 raise _Spent
+            self.unit[self.space.continuous] = free
             steps = np.where(free > 1 - _PROBE, -_PROBE, _PROBE)
             probes = self._ask(free + np.diag(steps))
             slopes = (self._functions(probes) - self._rows[key]) / steps[:, None] * probes.defined[:, None]

@@ -69,6 +69,9 @@ class Sampling:
         attributes = []
         with quiet(), np.errstate(all="ignore"):
             for trial, result in zip(asked, translator.trials(points), strict=True):
+                trial_id = self._storage.get_trial_id_from_study_id_trial_number(self._id, trial.number)
+                for path, kind in translator.distributions.items():  # snapped, as a resumed run will have them
+                    self._storage.set_trial_param(trial_id, path, kind.to_internal_repr(result.params[path]), kind)
                 for key, value in result.constraints.items():
                     trial.set_constraint(key, value)
                 notes = self._record.tell(trial, result.values).system_attrs

@@ -27,7 +27,7 @@ from wptopt.search.journal import Journal
 from wptopt.search.points import Problem, searched_metrics
 from wptopt.search.result import Run
 from wptopt.search.state import Checkpoint
-from wptopt.search.workers import Backend, InProcess, Processes
+from wptopt.search.workers import Backend, InProcess, Processes, default_workers
 
 if TYPE_CHECKING:
     from wptopt.search.database import Database
@@ -74,10 +74,10 @@ class Session:
         self._database: Database | None = None
         self.partial: Run | None = None
 
-    def run(self, *, fresh: bool, workers: int, scheduler: str | None, storage: str | None) -> Run:
+    def run(self, *, fresh: bool, workers: int | None, scheduler: str | None, storage: str | None) -> Run:
         """Search, resume or reopen. Nothing is deleted until the database and the cluster have answered."""
-        workers = _whole("workers", workers, 1, _MAX_WORKERS)
-        if scheduler is not None and workers > 1:
+        workers = None if workers is None else _whole("workers", workers, 1, _MAX_WORKERS)
+        if scheduler is not None and workers is not None:
             raise InputError("Give --workers or --scheduler, not both: the cluster has its own workers.")
         with ExitStack() as stack:
             stack.enter_context(threadpool_limits(1))
@@ -98,8 +98,9 @@ class Session:
                 self._say(f"{self._path} already holds this run; add --fresh to search again.")
                 return self._publish(folder, self._journal(folder), rewrite=folder.has(CHECKPOINT))
 
+            plan = Plan.of(self._study)
+            workers = workers or (default_workers() if plan.parallel else 1)
             with closing(self._backend(workers, scheduler)) as backend:
-                plan = Plan.of(self._study)
                 if not continuing:
                     if self._database and folder.manifest:
                         self._database.forget(folder.manifest["id"])
@@ -137,7 +138,8 @@ class Session:
         with _deferred_interrupt(driver):
             state, reason = driver.search()
             save(driver.checkpoint())
-            front, problem = fronts.published(state, plan)
+            hurried = reason == INTERRUPTED
+            front, problem = fronts.published(state, plan, InProcess() if hurried else backend, hurried=hurried)
             outcome: dict[str, Any] = {"status": "interrupted" if reason == INTERRUPTED else "finished"}
             if len(front):
                 outcome |= fronts.description(front, problem, state)
@@ -145,6 +147,8 @@ class Session:
                 error = fronts.infeasibility(state, plan.problem, reason)
                 details = {"message": str(error), "failed": error.failed, "nearest": error.nearest}
                 outcome = {"status": "infeasible", "infeasible": details}
+            for name in (FRONT, REPORT):  # those of an interruption, whose ids are about to mean other designs
+                folder.remove(name)
             folder.update(stop_reason=reason, evaluations=state.evaluations, seconds=driver.seconds, **outcome)
             if reason != INTERRUPTED:
                 return self._publish(folder, journal, rewrite=True)
@@ -176,6 +180,7 @@ class Session:
         if folder.over:
             folder.remove(CHECKPOINT)
         if self._database:
+            self._say(f"Copying {len(journal.trials()):,} trials to the database.")
             name = self._database.copy(journal, folder.manifest["id"])
             self._say(f"The database holds the Optuna study as {name!r}.")
         return result if "front" in folder.manifest else load_run(folder.path)

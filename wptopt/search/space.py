@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -38,6 +39,11 @@ class Space:
         self.levels = np.where(self.continuous, np.inf, intervals + 1)
         self._origin = self._warp(self.low[None])[0]
         self._width = np.where(self.high > self.low, self._warp(self.high[None])[0] - self._origin, 1.0)
+        lists: dict[str, list[int]] = {}
+        for column in np.flatnonzero(self.continuous).tolist():
+            if match := re.fullmatch(r"(.*\.radii(?:\.choices\.\d+)?)\.\d+", variables[column].path):
+                lists.setdefault(match[1], []).append(column)
+        self._radii = [columns for columns in lists.values() if len(columns) > 1]
 
     def __len__(self) -> int:
         return len(self.variables)
@@ -52,10 +58,19 @@ class Space:
         return np.asarray((self._warp(x) - self._origin) / self._width)
 
     def from_unit(self, unit: Floats) -> Floats:
-        """The allowed points nearest to `unit`."""
+        """The allowed points nearest to `unit`.
+
+        A coil's radii are put in order where their ranges allow. The coil is the same in any order, but a shuffled list
+        stops at bounds that the ordered one does not meet, and breeds badly with other lists.
+        """
         x = self._origin + np.clip(unit, 0, 1) * self._width
         x[:, self.log] = np.exp(x[:, self.log])
-        return self.snap(np.where(unit <= 1e-12, self.low, np.where(unit >= 1 - 1e-12, self.high, x)))
+        x = self.snap(np.where(unit <= 1e-12, self.low, np.where(unit >= 1 - 1e-12, self.high, x)))
+        for columns in self._radii:
+            ordered = np.sort(x[:, columns], axis=1)
+            allowed = ((ordered >= self.low[columns]) & (ordered <= self.high[columns])).all(axis=1, keepdims=True)
+            x[:, columns] = np.where(allowed, ordered, x[:, columns])
+        return x
 
     def snap(self, x: Floats) -> Floats:
         """The allowed points nearest to `x`."""

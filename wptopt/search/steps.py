@@ -17,6 +17,7 @@ from wptopt.search.surrogate import promising
 from wptopt.search.variation import breed
 
 _TOLERANCE = 2e-4  # gain in hypervolume, over a quarter of the horizon, that is not worth going on for
+_LATE_TOLERANCE = 1e-3  # the same, beyond the horizon
 _IDLE_STEPS = 20
 _REMEMBERED = 5_000
 
@@ -40,7 +41,7 @@ class Strategy:
             count = int(np.clip(plan.limit - state.evaluations, 1, count))
             state, new = self._sampling.advance(state, count, evaluate, rng)
         elif starts := self._polish_starts(state):
-            new = polish(state.population, space, evaluate, rng, starts=starts, rounds=self._rounds)
+            new = polish(state.population, plan.problem, space, evaluate, rng, starts=starts, rounds=self._rounds)
             state = replace(state, polished=state.polished + starts * self._descent_cost)
         elif plan.guided:
             count = int(np.clip(plan.horizon // 50, 8, 400))
@@ -78,7 +79,7 @@ class Strategy:
         if not plan.space.continuous.any() or (plan.guided and state.evaluations < plan.horizon // 2):
             return 0
         starts = max(ends, min(plan.horizon // (20 * self._descent_cost), 32))
-        share = 0.15 if plan.guided else 0.05
+        share = 0.15 if plan.guided else np.clip(0.0075 * plan.space.continuous.sum(), 0.05, 0.15)
         return starts if share * state.evaluations - state.polished >= starts * self._descent_cost / 4 else 0
 
     def observed(self, state: State, seconds: float) -> State:
@@ -98,12 +99,14 @@ class Strategy:
         if state.idle >= _IDLE_STEPS:
             return "The search converged: it found no new design to try."
         if len(front) == 0 or state.snapshots[-1].evaluations != state.evaluations:
-            return "The search gave up." if len(front) == 0 and state.evaluations >= 4 * plan.horizon else None
+            hopeless = len(front) == 0 and state.evaluations >= 4 * plan.horizon
+            return f"The search gave up after {state.evaluations:,} evaluations." if hopeless else None
         window = max(plan.horizon // 4, 500 if self._plain else 200)
         earlier = [snapshot for snapshot in state.snapshots if snapshot.evaluations <= state.evaluations - window]
         if earlier:
             scale = state.population.scale
-            tolerance = _TOLERANCE if len(front) > 1 else _TOLERANCE / 100
+            tolerance = _TOLERANCE if state.evaluations < plan.horizon else _LATE_TOLERANCE
+            tolerance /= 1 if len(front) > 1 else 100
             if hypervolume(scale(earlier[-1].objectives)) > (1 - tolerance) * hypervolume(scale(front.objectives)):
                 return (
                     f"The search converged: the front stopped improving (by less than {tolerance * 100:g} % "

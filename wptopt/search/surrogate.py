@@ -81,9 +81,7 @@ def promising(
     known = _training(population, seen, space)
     if len(known) <= len(space) + 2:  # too few to fit; at least try designs that can be built
         x = _unseen(breed(population, space, 50 * count, rng), seen, space)
-        with np.errstate(all="ignore"):
-            fault = problem.study.evaluate(x, []).fault if len(x) else np.empty(0)
-        return x[np.lexsort((rng.random(len(x)), fault))[:count]]
+        return x[np.lexsort((rng.random(len(x)), problem.fault(x)))[:count]]
 
     predict = Surrogate(problem, space, known, exact)
     imagined, unguided = population, None

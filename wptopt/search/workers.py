@@ -10,16 +10,19 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from wptopt.arrays import Floats
 from wptopt.search.points import Points, Problem
 
+Results: TypeAlias = Generator[tuple[int, Points] | None, None, None]
+
 POLL_SECONDS = 0.2
+_MOST_UNASKED = 4  # workers; a container may show many more cores than it is allowed
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _SERVE = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import wptopt.search.workers as w; w.serve()"
 
@@ -27,18 +30,24 @@ _SERVE = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); impor
 class Backend(Protocol):
     """Evaluates chunks of designs."""
 
-    def results(self, problem: Problem, chunks: Sequence[Floats]) -> Iterator[tuple[int, Points] | None]:
-        """Each chunk's index and result, in any order, and None now and then while waiting."""
+    def results(self, problem: Problem, chunks: Sequence[Floats]) -> Results:
+        """Each chunk's index and result, in any order, and None now and then. Closing it drops the rest."""
 
     def close(self) -> None:
         """Drop unfinished work and release everything."""
 
 
+def default_workers() -> int:
+    """How many workers a costly search gets if the user does not say."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_UNASKED)
+
+
 class InProcess:
     """No workers."""
 
-    def results(self, problem: Problem, chunks: Sequence[Floats]) -> Iterator[tuple[int, Points] | None]:
-        return enumerate(map(problem, chunks))
+    def results(self, problem: Problem, chunks: Sequence[Floats]) -> Results:
+        yield from enumerate(map(problem, chunks))
 
     def close(self) -> None:
         pass
@@ -113,11 +122,15 @@ class Processes:
         finally:
             self._idle.put(worker)
 
-    def results(self, problem: Problem, chunks: Sequence[Floats]) -> Iterator[tuple[int, Points] | None]:
+    def results(self, problem: Problem, chunks: Sequence[Floats]) -> Results:
         pending = {self._threads.submit(self._evaluate, problem, *task) for task in enumerate(chunks)}
-        while pending:
-            done, pending = wait(pending, POLL_SECONDS, FIRST_COMPLETED)
-            yield from [future.result() for future in done] or [None]
+        try:
+            while pending:
+                done, pending = wait(pending, POLL_SECONDS, FIRST_COMPLETED)
+                yield from [future.result() for future in done] or [None]
+        finally:
+            for future in pending:
+                future.cancel()
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)

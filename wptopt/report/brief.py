@@ -55,9 +55,10 @@ def brief(front: Front) -> Html:
 
 
 def warnings(front: Front) -> Html:
-    """The model's warnings about designs of the front."""
+    """The model's warnings about designs of the front, after one for a search that did not end."""
     found = ((f"Design {id}", text) for id, texts in front.run.warnings.items() for text in texts)
-    return warning_box(by_example(found), shown=3)
+    unfinished = ["The search was cut short, so better designs may exist."] * ("interrupted" in front.run.stop_reason)
+    return warning_box([*unfinished, *by_example(found)], shown=3)
 
 
 def ranges(front: Front) -> Html:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -65,11 +66,12 @@ class Column:
         """Tick marks that name the choices; empty for numbers."""
         if not self.labels:
             return {}
-        return {"tickvals": list(range(len(self.labels))), "ticktext": [plain(label) for label in self.labels]}
+        texts = ["<br>".join(map(plain, textwrap.wrap(label, 16))) for label in self.labels]
+        return {"tickvals": list(range(len(texts))), "ticktext": texts}
 
     def axis(self) -> Spec:
         """A Plotly axis for this column."""
-        scale = {"type": "log"} if self.log else {"type": "linear"}
+        scale = {"type": "log", "tickformat": "~g"} if self.log else {"type": "linear"}
         return {"title": {"text": self.title}, **scale, **self.ticks()}
 
 

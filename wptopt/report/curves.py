@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.config.goals import unit_of
+from wptopt.notation import engineering
 from wptopt.report.columns import Column, listed
 from wptopt.report.theme import BLUE, GREEN, MUTED, VERMILION, Spec, plain
 
@@ -17,68 +18,96 @@ if TYPE_CHECKING:
     from wptopt.model.engine.design import Design
 
 _STYLES = ({"color": BLUE}, {"color": VERMILION, "dash": "dash"}, {"color": GREEN, "dash": "dot"})
-_SECONDS = 3.0  # for one scan, by the model's own estimate
-_FEWEST, _MOST = 9, 61
-_NEW_PLATES = 0.3  # seconds; that estimate is for a search, which meets the same plates and poses again
+_SECONDS = 2.0  # for one scan, by the model's own estimate
+_POINTS = {"gap": (9, 61), "offset": (13, 61), "frequency": (25, 121), "load": (21, 41)}  # fewest and most
+# That estimate is for a search, which meets the same plates again. Here each gap and frequency is new to them.
+_PLATE_SECONDS = {"gap": 0.3, "coaxial gap": 0.03, "offset": 0.06, "frequency": 0.1, "load": 0.03}
+
+
+class Scan(NamedTuple):
+    """The figures against one key, and what a reader needs to know about them."""
+
+    key: str
+    note: str
+    figures: list[Spec]
 
 
 class Curves:
-    """The scans of a pair, as figures. `warnings` gathers what the model says anywhere along them."""
+    """The scans of a design. `warnings` gathers what the model says anywhere along them, each with its place."""
 
     def __init__(self, design: Design, nominal: Mapping[str, float]) -> None:
         self.design, self.nominal = design, nominal
         self.warnings: list[tuple[str, str]] = []
-        self.figures = [] if design.rx is None else [*self._against_pose(), *self._against_link()]
+        self.scans = [*(self._against_pose() if design.rx else ()), *self._against_link(), *self._against_frequency()]
 
-    def _against_pose(self) -> Iterator[Spec]:
-        design, pose, size = self.design, self.design.pose, self.nominal
-        reach = (size["tx.outer_diameter"] + size["rx.outer_diameter"]) / 2
-        plates = any(coil and coil.backing for coil in (design.tx, design.rx))
+    def _count(self, kind: str, names: list[str]) -> int:
+        """As many points as `names` allow in the time for a scan."""
+        plates = any(coil and coil.backing for coil in (self.design.tx, self.design.rx))
+        seconds = self.design.cost(names) + plates * _PLATE_SECONDS[kind]
+        return int(np.clip(_SECONDS / seconds, *_POINTS[kind.removeprefix("coaxial ")])) | 1
+
+    def _against_pose(self) -> Iterator[Scan]:
+        design, pose = self.design, self.design.pose
+        reach = (self.nominal["tx.outer_diameter"] + self.nominal["rx.outer_diameter"]) / 2
         centred = not (pose.offset_x or pose.offset_y or pose.tilt_x or pose.tilt_y)
-        round_pair = all(coil and _is_round(coil) for coil in (design.tx, design.rx))
+        coaxial = centred and all(coil and _is_round(coil) for coil in (design.tx, design.rx))
         pull = ["axial_force", *(["peak_force"] if design.frequency else [])]
-        linked = ["efficiency"] if design.link else []
-        cost = design.cost(["coupling", *pull, *linked])
+        costly = ["coupling", *pull, *(["efficiency"] if design.link else [])]
 
-        def count(coaxial: bool) -> int:
-            seconds = cost + _NEW_PLATES * (plates and not coaxial)
-            return int(np.clip(_SECONDS / seconds, _FEWEST, _MOST))
+        low, high = (pose.gap + end for end in design.envelope.get("gap", (0.0, 0.0)))
+        nearest, farthest = min(pose.gap / 4, low), max(3 * pose.gap, reach / 2, high)
+        steps = np.linspace(0, 1, self._count("coaxial gap" if coaxial else "gap", costly))
+        yield self._pose_scan("gap", nearest + (farthest - nearest) * steps**1.5, pull)
+        for axis in "x" if coaxial else "xy":
+            key, at = f"offset_{axis}", getattr(pose, f"offset_{axis}")
+            end = max(reach, 1.5 * abs(at), *(abs(at + end) for end in design.envelope.get(key, ())))
+            mirrored = not (at or pose.tilt_x or pose.tilt_y or pose.rotation)
+            offsets = np.linspace(0 if mirrored else -end, end, self._count("offset", costly))
+            yield self._pose_scan(key, offsets, [*pull, f"force_{axis}"])
 
-        farthest = max(3 * pose.gap, reach / 2)
-        gaps = pose.gap / 4 + (farthest - pose.gap / 4) * np.linspace(0, 1, count(centred and round_pair)) ** 1.5
-        scans = {"gap": (gaps, pull)}
-        for axis in "x" if round_pair and centred else "xy":
-            key = f"offset_{axis}"
-            end = max(reach, 1.5 * abs(getattr(pose, key)))
-            mirrored = not (getattr(pose, key) or pose.tilt_x or pose.tilt_y or pose.rotation)
-            scans[key] = np.linspace(0 if mirrored else -end, end, count(False)), [*pull, f"force_{axis}"]
-        for key, (values, forces) in scans.items():
-            x, found = self._scan(key, values, getattr(pose, key), ["coupling", *forces, *linked])
-            for title, names in (("Coupling", ["coupling"]), ("Force", forces), ("Efficiency", linked)):
-                if names:
-                    yield _figure(title, x, getattr(pose, key), {name: found[name] for name in names})
+    def _pose_scan(self, key: str, values: Floats, forces: list[str]) -> Scan:
+        at, linked = getattr(self.design.pose, key), ["efficiency"] if self.design.link else []
+        x, found = self._scan(key, values, at, ["coupling", *forces, *linked])
+        notes = ["Shaded: the envelope."] * (key in self.design.envelope)
+        if np.isnan(found["coupling"]).any():
+            notes.append("Poses in which the parts would touch are left out.")
+        # Near a null of the coupling a regulated link draws currents without bound, which would dwarf the rest.
+        if linked and (failing := found["efficiency"] < self.nominal["efficiency"] / 2).any():
+            found |= {name: np.where(failing, np.nan, found[name]) for name in forces}
+            notes.append("Forces are left out where the link has lost half its efficiency.")
+        band = [at + end for end in self.design.envelope.get(key, ())]
+        groups = [["coupling"], forces, linked]
+        figures = [_figure(x, at, {name: found[name] for name in names}, band) for names in groups if names]
+        return Scan(key, " ".join(notes), figures)
 
-    def _against_link(self) -> Iterator[Spec]:
+    def _against_link(self) -> Iterator[Scan]:
         design, nominal = self.design, self.nominal
         if design.link is None or design.frequency is None:
             return
-        # The points crowd round the nominal frequency, where a weakly coupled link has its narrow peak.
         names = ["efficiency", "output_power", "source_voltage"]
-        count = int(np.clip(_SECONDS / design.cost(names), 21, 201))
-        if any(coil and coil.backing for coil in (design.tx, design.rx)):
-            count = min(count, 41)
+        loads = nominal["link.load"] * np.geomspace(0.1, 10, self._count("load", names))
+        # The points crowd round the nominal frequency, where a weakly coupled link has its narrow peak.
         span = float(np.clip(abs(nominal["coupling"]), 0.05, 0.6))
-        frequencies = design.frequency * (1 + span) ** (np.sinh(np.linspace(-2, 2, count)) / np.sinh(2))
-        loads = nominal["link.load"] * np.geomspace(0.1, 10, 41)
-        voltage = Column.of("", [nominal["source_voltage"]], "V").show(nominal["source_voltage"])
-        for key, values, at in (("frequency", frequencies, design.frequency), ("load", loads, nominal["link.load"])):
+        steps = np.sinh(np.linspace(-2, 2, self._count("frequency", names))) / np.sinh(2)
+        frequencies = design.frequency * (1 + span) ** steps
+        note = f"With the source held at {engineering(nominal['source_voltage'], 'V')}."
+        for key, values, at in (("load", loads, nominal["link.load"]), ("frequency", frequencies, design.frequency)):
             x, found = self._scan(key, values, at, names)
-            yield _figure("Efficiency", x, at, {"efficiency": found["efficiency"]})
             # A regulated link would show a flat line. The circuit is linear, so power goes with the voltage squared.
-            power = found["output_power"] * (nominal["source_voltage"] / found["source_voltage"]) ** 2
-            figure = _figure("Power", x, at, {"output_power": power})
-            figure["layout"]["meta"] = f"With the source held at {voltage}."
-            yield figure
+            found["output_power"] *= (nominal["source_voltage"] / found["source_voltage"]) ** 2
+            yield Scan(key, note, [_figure(x, at, {name: found[name]}, []) for name in names[:2]])
+
+    def _against_frequency(self) -> Iterator[Scan]:
+        design = self.design
+        if design.link is not None or design.frequency is None:
+            return
+        sides = ("tx", "rx") if design.rx else ("tx",)
+        groups = [[f"{side}.{name}" for side in sides] for name in ("resistance", "quality_factor")]
+        names = [name for group in groups for name in group]
+        frequencies = design.frequency * np.geomspace(1 / 3, 3, _POINTS["frequency"][0])
+        x, found = self._scan("frequency", frequencies, design.frequency, names)
+        figures = [_figure(x, design.frequency, {name: found[name] for name in group}, []) for group in groups]
+        yield Scan("frequency", "Without the coils' self-capacitance.", figures)
 
     def _scan(self, key: str, values: Floats, nominal: float, names: list[str]) -> tuple[Column, dict[str, Floats]]:
         """`names` at `values` of `key`, the nearest of which gives way to the nominal one."""
@@ -87,21 +116,22 @@ class Curves:
         outcome = self.design.scan(names, **{key: values})
         x = Column.of(key, values, unit_of("link.load" if key == "load" else key), log=key == "load")
         self.warnings += [
-            (f"{key} {x.text(value)}", text)
+            (f"At {key} {x.text(value)}", text)
             for value, texts in zip(x.values, outcome.warnings, strict=True)
             for text in texts
         ]
-        return x, outcome.values
+        return x, dict(outcome.values)
 
 
 def _is_round(coil: Coil) -> bool:
     return coil.shape == "circle" and all(plate.diameter for plate in coil.backing)
 
 
-def _figure(title: str, x: Column, nominal: float, series: Mapping[str, Floats]) -> Spec:
-    """Curves of one unit, with a dotted line at the nominal value."""
+def _figure(x: Column, nominal: float, series: Mapping[str, Floats], band: list[float]) -> Spec:
+    """Curves of one unit, with a dotted line at the nominal value, and shade between the ends of `band`."""
     first = next(iter(series))
-    y = Column.of(first if len(series) == 1 else title.lower(), list(series.values()), unit_of(first))
+    shared = "force" if unit_of(first) == "N" else first.partition(".")[2]
+    y = Column.of(first if len(series) == 1 else shared, list(series.values()), unit_of(first))
     traces = [
         {
             "type": "scatter",
@@ -110,18 +140,19 @@ def _figure(title: str, x: Column, nominal: float, series: Mapping[str, Floats])
             "x": listed(x.values),
             "y": listed(values),
             "line": style,
-            "marker": {"size": 5},
+            "marker": {"size": 4},
             "hovertemplate": f"{x.hover('x')}<br>{Column(name, values, y.unit).hover('y')}<extra></extra>",
         }
         for name, values, style in zip(series, y.values, _STYLES, strict=False)
     ]
-    at = nominal * x.factor
-    line = {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1}
-    layout = {
-        "title": {"text": plain(f"{title} against {x.name}")},
-        "xaxis": x.axis() | {"zeroline": False},
-        "yaxis": y.axis(),
-        "shapes": [line | {"line": {"color": MUTED, "width": 1, "dash": "dot"}}],
-        "height": 300,
-    }
+    upright, at = {"yref": "paper", "y0": 0, "y1": 1}, nominal * x.factor
+    shapes = [upright | {"type": "line", "x0": at, "x1": at, "line": {"color": MUTED, "width": 1, "dash": "dot"}}]
+    if band:
+        ends = np.multiply(band, x.factor)
+        if x.values[0] == 0 and x.name != "gap":  # the curve is its own mirror image
+            ends = np.array([max(ends[0], -ends[1], 0), np.abs(ends).max()])
+        shade = {"type": "rect", "layer": "below", "fillcolor": "#e1eff8", "line": {"width": 0}}
+        shapes.append(upright | shade | dict(zip(("x0", "x1"), ends.tolist(), strict=True)))
+    legend = {"yref": "container", "y": 0, "yanchor": "bottom"}
+    layout = {"xaxis": x.axis() | {"zeroline": False}, "yaxis": y.axis(), "shapes": shapes, "legend": legend}
     return {"data": traces, "layout": layout}

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _POINTS = 6000
 _POINTS_WITH_PLATES = 2400
-_DECADES = 3
+_MOST_DECADES = 4
 
 
 def field_figure(design: Design) -> Spec:
@@ -40,8 +40,10 @@ def field_figure(design: Design) -> Spec:
     x, y = (Column(name, scale.values, scale.unit) for name in (section_axis((hx, hy)), "z"))
     field = Column.of("B", strength, "T")
     level = np.log10(np.where(strength > 0, strength, np.nan))
-    top = math.ceil(3 * np.nanpercentile(level, 99)) / 3 if np.isfinite(level).any() else 0.0
-    ticks = [step * 10.0**power for power in range(math.floor(top) - _DECADES, math.ceil(top) + 1) for step in (1, 3)]
+    weak, strong = np.nanpercentile(level, [3, 99]) if np.isfinite(level).any() else (-1.0, 0.0)
+    top = math.ceil(6 * strong) / 6
+    bottom = max(min(math.floor(6 * weak) / 6, top - 1), top - _MOST_DECADES)
+    ticks = [step * 10.0**power for power in range(math.floor(bottom), math.ceil(top) + 1) for step in (1, 3)]
     bar = colour_bar("B, RMS" if design.frequency else "B")
     bar |= {"tickvals": listed(np.log10(ticks)), "ticktext": [engineering(tick, "T") for tick in ticks]}
     contours = {
@@ -52,7 +54,7 @@ def field_figure(design: Design) -> Spec:
         "customdata": listed(field.values),
         "connectgaps": True,  # the gaps lie inside conductors, which are drawn on top
         "colorscale": SEQUENTIAL,
-        "contours": {"start": top - _DECADES, "end": top, "size": 1 / 6},
+        "contours": {"start": bottom, "end": top, "size": (top - bottom) / 18},
         "line": {"width": 0},
         "colorbar": bar,
         "hovertemplate": f"{x.hover('x')}<br>{y.hover('y')}<br>{field.hover('customdata')}<extra></extra>",

@@ -6,7 +6,7 @@ A trace's ``meta`` lists the rows of the front that it shows, so that the page c
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,16 @@ if TYPE_CHECKING:
     from wptopt.search.result import Run
 
 _HOVER_LINES = 16
-_PARALLEL_AXES = 24
-_EXTREME_SYMBOLS = ("diamond-open", "square-open", "triangle-up-open", "triangle-down-open")
+_PARALLEL_AXES = 40
+_SYMBOLS = {"★": "star", "◇": "diamond", "□": "square", "△": "triangle-up", "▽": "triangle-down"}
+
+
+class Landmark(NamedTuple):
+    """The knee or an extreme: its name, its row of the front, and the sign that marks it."""
+
+    name: str
+    row: int
+    sign: str
 
 
 class Front:
@@ -52,57 +60,63 @@ class Front:
         return self.columns[name]
 
     def default_view(self) -> tuple[str, str, str]:
-        """x, y and colour: the objectives, and for want of a third the variable that best follows the first."""
+        """x, y and colour: the first two objectives, and the last or else the variable that best follows the first."""
         first, *rest = self.objectives
         if not rest:
             return next((name for name in self.columns if name != first), first), first, ""
         if len(rest) > 1:
-            return first, rest[0], rest[1]
+            return first, rest[0], rest[-1]
         spans = {name: np.ptp(self.columns[name].values) for name in self.variables if name not in self.objectives}
         moving = [name for name, span in spans.items() if span > 0]
         ranks = np.argsort(np.argsort(self.columns[first].values))
         follows = {name: abs(np.corrcoef(ranks, self.columns[name].values)[0, 1]) for name in moving}
         return first, rest[0], max(follows, key=follows.__getitem__, default="")
 
-    def landmarks(self) -> list[tuple[str, int]]:
-        """The name and row of the knee and of each extreme."""
+    def landmarks(self) -> list[Landmark]:
+        """The knee, then each extreme."""
+        ids = {"Knee": self.run.knee} | {f"Best {metric}": id for metric, id in self.run.extremes.items()}
         if len(self.objectives) == 1 or len(self.ids) == 1:
-            return [("Best", self.ids.index(self.run.knee))]
-        extremes = [(f"Best {metric}", self.ids.index(id)) for metric, id in self.run.extremes.items()]
-        return [("Knee", self.ids.index(self.run.knee)), *extremes]
+            ids = {"Best": self.run.knee}
+        return [Landmark(name, self.ids.index(ids[name]), sign) for name, sign in zip(ids, _SYMBOLS, strict=False)]
+
+    def parallel_axes(self) -> list[str]:
+        """The objectives, and those variables and constrained metrics that differ between designs."""
+        others = [*self.variables, *(constraint.metric for constraint in self.run.study.constraints)]
+        known = {name: values[np.isfinite(values)] for name in others for values in [self.columns[name].values]}
+        moving = [name for name, values in known.items() if len(set(listed(values))) > 1]
+        return list(dict.fromkeys([*self.objectives, *moving]))[:_PARALLEL_AXES]
 
     def flat(self, x: str, y: str, colour: str) -> Spec:
         """The designs as points, with the knee and the extremes marked."""
         axes = {"x": self.column(x), "y": self.column(y)}
         marker = {"size": 9 if len(self.ids) < 200 else 7, **colouring(self.column(colour) if colour else None)}
         traces = [self._points("scatter", axes, marker)]
-        (knee, row), *extremes = self.landmarks()
-        for (name, extreme), symbol in zip(extremes, _EXTREME_SYMBOLS, strict=False):
-            marker = {"symbol": symbol, "size": 14, "color": INK, "line": {"width": 1.5}}
-            traces.append(self._mark("scatter", axes, name, [extreme], marker))
-        star = {"symbol": "star", "size": 17, "color": VERMILION, "line": {"width": 1, "color": "white"}}
-        traces.append(self._mark("scatter", axes, knee, [row], star) | {"legendrank": 1})
-        legend = {"itemclick": False, "itemdoubleclick": False}
-        layout = {"xaxis": axes["x"].axis(), "yaxis": axes["y"].axis(), "hovermode": "closest", "legend": legend}
+        knee, *extremes = self.landmarks()
+        for name, row, sign in extremes:
+            marker = {"symbol": _SYMBOLS[sign], "size": 12, "color": "white", "line": {"width": 1.5, "color": INK}}
+            traces.append(self._mark("scatter", axes, name, [row], marker))
+        star = {"symbol": _SYMBOLS[knee.sign], "size": 17, "color": VERMILION, "line": {"width": 1, "color": "white"}}
+        traces.append(self._mark("scatter", axes, knee.name, [knee.row], star) | {"legendrank": 1})
+        layout = {"xaxis": axes["x"].axis(), "yaxis": axes["y"].axis(), "hovermode": "closest"}
         return {"data": traces, "layout": layout}
 
     def solid(self, x: str, y: str, z: str, colour: str) -> Spec:
         """The designs as points in space, with the knee and the extremes marked."""
         axes = {"x": self.column(x), "y": self.column(y), "z": self.column(z)}
         traces = [self._points("scatter3d", axes, {"size": 3.5, **colouring(self.column(colour) if colour else None)})]
-        (knee, row), *extremes = self.landmarks()
-        traces.append(self._mark("scatter3d", axes, knee, [row], {"symbol": "diamond", "size": 7, "color": VERMILION}))
+        knee, *extremes = self.landmarks()
+        marker = {"symbol": "diamond", "size": 7, "color": VERMILION}
+        traces.append(self._mark("scatter3d", axes, knee.name, [knee.row], marker))
         marker = {"symbol": "diamond-open", "size": 7, "color": INK}
-        traces.append(self._mark("scatter3d", axes, "Extremes", [row for _, row in extremes], marker))
+        traces.append(self._mark("scatter3d", axes, "Extremes", [extreme.row for extreme in extremes], marker))
         scene = {f"{axis}axis": column.axis() for axis, column in axes.items()}
         scene |= {"camera": {"eye": {"x": 1.5, "y": -1.5, "z": 0.7}, "center": {"z": -0.15}}}
         margin = {"l": 0, "r": 0, "t": 24, "b": 0}
         return {"data": traces, "layout": {"scene": {**scene, "aspectmode": "cube"}, "margin": margin}}
 
     def parallel(self) -> Spec:
-        """A line for each design, through an axis for each objective and each variable that all designs have."""
-        columns = [self.columns[name] for name in dict.fromkeys([*self.objectives, *self.variables])]
-        columns = [column for column in columns if np.isfinite(column.values).all()][:_PARALLEL_AXES]
+        """A line for each design, through each of `parallel_axes` that all designs have."""
+        columns = [self.columns[name] for name in self.parallel_axes() if np.isfinite(self.columns[name].values).all()]
         dimensions = [
             {"label": f"{plain(column.name)}<br>{plain(column.unit)}", "values": listed(column.values)}
             | (column.ticks() or {"tickformat": ".4~g"})
@@ -120,17 +134,20 @@ class Front:
         }
         return {"data": [trace], "layout": {"margin": {"l": 64, "r": 64, "t": 16, "b": 60}}}
 
-    def _points(self, kind: str, axes: dict[str, Column], marker: Spec) -> Spec:
-        names = dict.fromkeys([*self.objectives, *(column.name for column in axes.values()), *self.variables])
+    def hover(self, plotted: Sequence[str]) -> Spec:
+        """Settings for the designs' trace that show their objectives, the columns `plotted` and their variables."""
+        names = dict.fromkeys([*self.objectives, *filter(None, plotted), *self.variables])
         columns = [self.columns[name] for name in names][:_HOVER_LINES]
         cells = [[plain(c.text(value)) for value in c.values] if c.labels else listed(c.values) for c in columns]
         lines = [column.hover(f"customdata[{index}]") for index, column in enumerate(columns, 1)]
-        return self._mark(kind, axes, "Designs", range(len(self.ids)), marker) | {
-            "showlegend": False,
+        return {
             "hoverinfo": "all",
             "customdata": list(zip(self.ids, *cells, strict=True)),
             "hovertemplate": "<br>".join(["<b>Design %{customdata[0]}</b>", *lines]) + "<extra></extra>",
         }
+
+    def _points(self, kind: str, axes: dict[str, Column], marker: Spec) -> Spec:
+        return self._mark(kind, axes, "Designs", range(len(self.ids)), marker) | {"showlegend": False}
 
     @staticmethod
     def _mark(kind: str, axes: dict[str, Column], name: str, rows: Sequence[int], marker: Spec) -> Spec:

@@ -15,6 +15,7 @@ NEAR = 0.005
 """A value this near a limit, as a share of the limit or of a variable's range, is at it."""
 
 _NEAR_IN_WINDOW = 0.05  # share of a two-sided constraint's width, so that a narrow window does not always bind
+_REACHED = 1e-6  # of a constraint's own scale: as near as a search comes
 
 
 class Margins(NamedTuple):
@@ -33,7 +34,7 @@ def margins(constraint: Constraint, values: Floats) -> Margins:
     share = distance / np.where(limit > 0, limit, np.nan)
     scale = np.where(limit > 0, limit, np.abs(values).max())  # a limit of 0 has no size of its own
     near = np.minimum(NEAR * scale, _NEAR_IN_WINDOW * (constraint.high - constraint.low))
-    return Margins(distance, share, distance <= near)
+    return Margins(distance, share, (distance <= near) | (constraint.violation(values) > -_REACHED))
 
 
 def positions(variable: Variable, values: Floats) -> Floats:

@@ -16,7 +16,7 @@ def by_example(warnings: Iterable[tuple[str, str]]) -> list[str]:
     lines = []
     for group in sorted(groups.values(), key=len, reverse=True):
         place, text = next(iter(group.items()))
-        lines.append(f"{place} and {len(group) - 1:,} more: {text}" if len(group) > 1 else f"{place}: {text}")
+        lines.append(f"{place} (and {len(group) - 1:,} more like it): {text}" if len(group) > 1 else f"{place}: {text}")
     return lines
 
 

@@ -33,7 +33,9 @@ def plot_front(
     """
     front = Front(run)
     x, y, color = (given or usual for given, usual in zip((x, y, color), front.default_view(), strict=True))
-    return _figure(front.solid(x, y, z, color) if z else front.flat(x, y, color))
+    figure = front.solid(x, y, z, color) if z else front.flat(x, y, color)
+    figure["data"][0] |= front.hover([x, y, z or "", color])
+    return _figure(figure)
 
 
 def plot_parallel(run: Run) -> Figure:
@@ -66,6 +68,8 @@ def plot_sweep(frame: pd.DataFrame, metric: str, *, varied: str | Sequence[str])
     for name in (*keys, metric):
         if name not in frame:
             raise InputError(f"the sweep has no column {name!r}; choose from {', '.join(frame.columns)}")
+    if frame.drop_duplicates([*keys, metric]).duplicated(keys).any():
+        raise InputError(f"several rows share a value of {' and '.join(keys)}; name every swept key in varied")
     sweep = Sweep(frame[[*keys, metric]], keys, {name: unit_of(name) for name in (*keys, metric)})
     return _figure(sweep.figure(sweep.metrics[0]))
 

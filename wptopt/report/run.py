@@ -15,10 +15,10 @@ from wptopt.report import brief
 from wptopt.report.columns import Column, listed
 from wptopt.report.front import Front, colouring, convergence_figure
 from wptopt.report.limits import NEAR, margins, pinned
-from wptopt.report.markup import Html, fill
+from wptopt.report.markup import fill
 from wptopt.report.page import document
 from wptopt.report.scene import PAINTS, scene
-from wptopt.report.theme import Spec
+from wptopt.report.theme import SEQUENTIAL, Spec
 
 if TYPE_CHECKING:
     from wptopt.search.result import Run
@@ -28,19 +28,19 @@ def run_page(run: Run) -> str:
     """The offline HTML report of `run`."""
     front = Front(run)
     x, y, colour = front.default_view()
-    several = len(front.objectives) > 2 and len(front.ids) > 1
-    solid = front.solid(x, y, colour, front.objectives[-1]) if several else None  # colour is the third objective
+    z = front.objectives[2] if len(front.objectives) > 2 and len(front.ids) > 1 else ""
     data = {
         "ids": front.ids,
         "columns": [_column(front, column) for column in front.columns.values()],
         "constraints": _constraints(front),
-        "landmarks": front.landmarks(),
-        "warnings": [run.warnings.get(id, []) for id in front.ids],
-        "view": {"x": x, "y": y, "colour": colour},
+        "landmarks": [landmark._asdict() for landmark in front.landmarks()],
+        "warned": [int(id in run.warnings) for id in front.ids],
+        "view": {"x": x, "y": y, "z": z, "colour": colour},
         "uncoloured": colouring(None),
+        "shades": SEQUENTIAL,
         "front": front.flat(x, y, colour),
-        "solid": solid,
-        "parallel": front.parallel() if several else None,
+        "solid": front.solid(x, y, z, colour) if z else None,
+        "parallel": front.parallel_axes(),
         "figures": {"convergence": convergence_figure(run)},
         "paints": PAINTS,
         "fileName": safe_name(run.study.name),
@@ -51,8 +51,7 @@ def run_page(run: Run) -> str:
         brief=brief.brief(front),
         warnings=brief.warnings(front),
         ranges=brief.ranges(front),
-        heading="Pareto front" if len(front.objectives) > 1 else "Optimum",
-        several=Html("" if several else "hidden"),
+        layout="solid" if z else "flat" if len(front.ids) > 1 else "single",
         near=f"{100 * NEAR:g}",
         versions=", ".join(f"{name} {version}" for name, version in run.versions.items()),
     )
@@ -61,14 +60,14 @@ def run_page(run: Run) -> str:
         body,
         data,
         kind=f"Search report · {len(front.ids):,} design{'s' * (len(front.ids) > 1)}",
-        scripts=("drawing.js", "state.js", "plots.js", "table.js", "design.js", "run.js"),
+        scripts=("drawing.js", "state.js", "plots.js", "parallel.js", "table.js", "design.js", "run.js"),
         styles=("drawing.css", "run.css"),
     )
 
 
 def _column(front: Front, column: Column) -> Spec:
     name = column.name
-    bounds = {}
+    bounds: dict[int, str] = {}
     if variable := front.variables.get(name):
         for end, rows in pinned(variable, front.settings[variable]).items():
             bounds |= dict.fromkeys(np.flatnonzero(rows).tolist(), end)
@@ -89,13 +88,14 @@ def _column(front: Front, column: Column) -> Spec:
 def _constraints(front: Front) -> list[Spec]:
     constraints = []
     for constraint in front.run.study.constraints:
+        column = front.columns[constraint.metric]
         distance, share, binds = margins(constraint, front.run.front[constraint.metric].to_numpy(dtype=float))
         constraints.append(
             {
                 "text": constraint.text,
                 "metric": constraint.metric,
-                "margin": listed(distance * front.columns[constraint.metric].factor),
-                "share": listed(share),
+                "margin": listed(distance * column.factor),
+                "share": listed(share * np.nan if column.shift else share),  # a share of a temperature means nothing
                 "binds": binds.astype(int).tolist(),
             }
         )
@@ -103,10 +103,10 @@ def _constraints(front: Front) -> list[Spec]:
 
 
 def _designs(front: Front) -> str:
-    """Each design's drawing and file, deflated: they differ little from row to row."""
+    """Each design's drawing, file and warnings, deflated: they differ little from row to row."""
     run = front.run
     designs = [
-        {"scene": scene(design), "file": run.design_file(id)}
+        {"scene": scene(design), "file": run.design_file(id), "warnings": run.warnings.get(id, [])}
         for id, design in zip(front.ids, run.study.designs(run.points), strict=True)
     ]
     return base64.b64encode(zlib.compress(json.dumps(designs, separators=(",", ":")).encode(), 1)).decode()

@@ -14,7 +14,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, groupby, repeat
+from operator import mul, sub
 from typing import TYPE_CHECKING, NamedTuple
 
 from wptopt.model.conductors import Litz, Trace
@@ -73,7 +74,7 @@ def pack(values: Sequence[float]) -> list[float] | Spec:
     step = values[1] - values[0]
     growth = ((values[-1] - values[-2]) / step) ** (1 / (count - 2))
     packed = {"first": values[0], "step": step, "growth": growth, "count": count}
-    close = all(abs(a - b) < 1e-6 * step for a, b in zip(unpack(packed), values, strict=True))
+    close = max(map(abs, map(sub, unpack(packed), values))) < 1e-6 * step
     return packed if close else list(values)
 
 
@@ -81,11 +82,8 @@ def unpack(packed: list[float] | Spec) -> list[float]:
     """The values that `pack` was given."""
     if isinstance(packed, list):
         return packed
-    values, step, growth = [packed["first"]], packed["step"], packed["growth"]
-    for _ in range(packed["count"] - 1):
-        values.append(values[-1] + step)
-        step *= growth
-    return values
+    steps = accumulate(repeat(packed["growth"], packed["count"] - 2), mul, initial=packed["step"])
+    return list(accumulate(steps, initial=packed["first"]))
 
 
 def _heading(side: _Placed) -> tuple[float, float]:

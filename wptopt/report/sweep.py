@@ -46,7 +46,7 @@ def sweep_page(
     sweep = Sweep(frame, varied, units)
     cards, drawn = figure_cards([sweep.figure(metric) for metric in sweep.metrics])
     body = join([warning_box(warnings), cards, card("Extremes over every point", sweep.extremes())])
-    return document(name, body, {"figures": drawn}, kind="Sweep", intro=sweep.description())
+    return document(name, body, {"figures": drawn}, kind="Sweep", intro=sweep.description(), scripts=("sweep.js",))
 
 
 class Sweep:
@@ -57,7 +57,7 @@ class Sweep:
             return Column.of(name, frame[name].to_numpy(dtype=float), units.get(name, ""))
 
         self.keys = [column(name) for name in varied]
-        self.metrics = [column(name) for name in frame.select_dtypes("number") if name not in varied]
+        self.metrics = [column(str(name)) for name in frame.select_dtypes("number") if name not in varied]
         self._levels = {key: np.unique(key.values) for key in self.keys}
         moving = [key for key in self.keys if self._levels[key].size > 1] or self.keys[:1]
         self._axes = [_with_scale(key, self._levels[key]) for key in moving]
@@ -150,7 +150,7 @@ class Sweep:
             for place in places
         ]
         bare = {"showgrid": False, "zeroline": False}
-        layout = {"yaxis": y.axis() | bare, "coloraxis": _colour_axis(metric, values), "plot_bgcolor": "#e9ebef"}
+        layout: Spec = {"yaxis": y.axis() | bare, "coloraxis": _colour_axis(metric, values), "plot_bgcolor": "#e9ebef"}
         if len(self._axes) > 2:
             layout |= {"sliders": [self._slider(places)], "height": 460}
         return {"data": traces, "layout": layout}
@@ -166,6 +166,7 @@ class Sweep:
         ]
         return {
             "steps": steps,
+            "active": 0,
             "pad": {"t": 48},
             "font": {"size": 1, "color": "white"},  # the labels are too long to stand under the ticks
             "currentvalue": {"font": {"size": 13, "color": MUTED}},

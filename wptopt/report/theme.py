@@ -12,7 +12,8 @@ Spec: TypeAlias = dict[str, Any]
 INK, MUTED, GRID = "#1c2430", "#5b6675", "#e6e9ee"
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
-SEQUENTIAL = "Viridis"
+_VIRIDIS = "#440154 #472d7b #3b528b #2c728e #21918c #28ae80 #5ec962 #addc30 #fde725"  # van der Walt and Smith, CC0
+SEQUENTIAL = [[index / 8, colour] for index, colour in enumerate(_VIRIDIS.split())]
 DIVERGING = [[0, "#053061"], [0.25, "#4393c3"], [0.5, "#f7f7f7"], [0.75, "#d6604d"], [1, "#67001f"]]
 
 _AXIS = {

@@ -1,4 +1,4 @@
 // Starts a datasheet.
 
 byId("drawings").append(...drawings([DATA.scene]));
-finish();
+drawFigures().then(finish);

@@ -18,7 +18,7 @@ function showDesigns(designs) {
   const comparing = state.held !== null;
   const rows = comparing && state.held !== state.chosen ? [state.held, state.chosen] : [state.chosen];
   const ids = rows.map((row) => DATA.ids[row]);
-  const tags = (row) => landmarksOf(row).map((name) => element("span", { class: "landmark" }, name));
+  const tags = (row) => landmarksOf(row).map(({ name }) => element("span", { class: "landmark" }, name));
   byId("design").classList.toggle("pair", rows.length > 1);
   byId("design-title").replaceChildren(
     ...(rows.length > 1 ? [`Designs ${ids[0]} and ${ids[1]}`] : [`Design ${ids[0]} `, ...tags(rows[0])]),
@@ -32,7 +32,7 @@ function showDesigns(designs) {
   const blocks = rows.map((row, index) => {
     const name = `${DATA.fileName}-${ids[index]}.yaml`;
     const save = { class: "download", title: name, onclick: () => download(name, designs[row].file) };
-    const warnings = DATA.warnings[row].map((text) => element("li", {}, text));
+    const warnings = designs[row].warnings.map((text) => element("li", {}, text));
     return element(
       "div",
       {},
@@ -44,6 +44,8 @@ function showDesigns(designs) {
   });
   byId("drawings").replaceChildren(...blocks);
   byId("values").replaceChildren(...valueGroups(rows));
+  byId("file").parentNode.hidden = rows.length > 1;
+  byId("file").textContent = designs[state.chosen].file;
 }
 
 function download(name, text) {
@@ -60,20 +62,20 @@ function valueGroups(rows) {
     const cells = pair
       ? [...rows.map((row) => [value(row), element("small", {}, remark(row))]), difference(column, rows)]
       : [value(rows[0]), remark(rows[0])];
-    const heading = element("th", { scope: "row", title: column.meaning }, label);
+    const heading = element("th", { scope: "row", title: column.meaning }, breakable(label));
     const kind = column.labels.length ? "number label" : "number";
     return element("tr", {}, heading, cells.map((content) => element("td", { class: kind }, content)));
   };
   const constrained = new Set(DATA.constraints.map(({ metric }) => metric));
-  const plain = (group) =>
+  const linesOf = (group) =>
     DATA.columns
       .filter((column) => column.group === group && !(group === "Metrics" && constrained.has(column.name)))
       .map((column) => line(column.name, column, (row) => (column.pinned[row] ? flag(`at ${column.pinned[row]}`) : "")));
   const groups = {
-    Objectives: plain("Objectives"),
+    Objectives: linesOf("Objectives"),
     Constraints: DATA.constraints.map((rule) => line(rule.text, COLUMNS.get(rule.metric), (row) => margin(rule, row))),
-    Variables: plain("Variables"),
-    Metrics: plain("Metrics"),
+    Variables: linesOf("Variables"),
+    Metrics: linesOf("Metrics"),
   };
   return Object.entries(groups)
     .filter(([, lines]) => lines.length)
@@ -87,8 +89,7 @@ function valueGroups(rows) {
 }
 
 function margin(rule, row) {
-  const percent = 100 * rule.share[row];
-  const share = rule.share[row] === null ? null : `${percent.toFixed(percent < 1 ? 2 : percent < 10 ? 1 : 0)}\u00a0%`;
+  const share = rule.share[row] === null ? null : percentText(rule.share[row]);
   const distance = withUnit(numberText(rule.margin[row], 3), COLUMNS.get(rule.metric).unit);
   if (rule.binds[row]) return [flag("binds"), ` ${share ?? distance}`];
   return share ? [element("span", { class: "distance" }, `${distance} · `), share] : distance;
@@ -101,6 +102,5 @@ function difference(column, rows) {
   const size = Math.abs(after - before);
   // A percentage means nothing from zero, across zero or on a temperature scale.
   if (before * after <= 0 || column.unit === "°C") return withUnit(sign + numberText(size, 3), column.unit);
-  const percent = (100 * size) / Math.abs(before);
-  return `${sign}${percent.toFixed(percent < 1 ? 2 : percent < 10 ? 1 : 0)}\u00a0%`;
+  return sign + percentText(size / Math.abs(before));
 }

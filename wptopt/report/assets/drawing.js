@@ -105,7 +105,7 @@ function gapDimension({ heading: [x, y], centres }, place) {
   const along = centres[1][0] * x + centres[1][1] * y;
   const [[u, low], [, high]] = [place(along, 0), place(along, centres[1][2])];
   const ticks = [low, high].map((v) => guide([u - 3, v], [u + 3, v], "dimension"));
-  const roomy = low - high > 16;
+  const roomy = low - high > 28;
   const words = roomy ? { x: u + 6, y: (low + high) / 2 + 4 } : { x: u, y: 10, "text-anchor": "middle" };
   const label = shape("text", words, `gap ${lengthText(centres[1][2])}`);
   return [guide([u, low], [u, high], "dimension"), ...ticks, label];

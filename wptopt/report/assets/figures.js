@@ -1,3 +1,3 @@
 // A page of figures alone.
 
-finish();
+drawFigures().then(finish);

@@ -51,11 +51,12 @@ async function draw(id, figure) {
   return Plotly.react(node, figure.data, { template: DATA.template, ...touch, ...figure.layout }, config);
 }
 
-/** Draws the figures that need no further wiring, then marks the page as complete. */
-async function finish() {
+/** Draws the figures that need no further wiring. */
+async function drawFigures() {
   for (const [id, figure] of Object.entries(DATA.figures)) {
     await draw(id, figure);
     await breathe();
   }
-  document.body.setAttribute("aria-busy", "false");
 }
+
+const finish = () => document.body.setAttribute("aria-busy", "false");

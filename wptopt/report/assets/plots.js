@@ -1,101 +1,126 @@
 // The front's plots. front.py builds the figures; here they only follow the reader's choices.
 
-/** `figure`'s traces on the named columns, and a ring round each design on show. */
-function tracesOn(figure, names, ring) {
+const HOVER_LINES = 16;
+const plain = (text) => text.replace(/[&<>$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+let hovers = {};
+
+/** For each design, its objectives, whatever is plotted, and its variables. */
+function hoverTexts() {
+  const named = (group) => DATA.columns.filter((column) => column.group === group).map(({ name }) => name);
+  const plotted = [state.x, state.y, state.z, state.colour].filter(Boolean);
+  const names = [...new Set([...named("Objectives"), ...plotted, ...named("Variables")])].slice(0, HOVER_LINES);
+  if (hovers.key !== names.join()) {
+    const columns = names.map((name) => COLUMNS.get(name));
+    const line = (column, row) => `${plain(column.name)}: <b>${plain(withUnit(cellText(column, row), column.unit))}</b>`;
+    const heading = (row) => `<b>Design ${DATA.ids[row]}</b>${DATA.warned[row] ? " ⚠ has a warning" : ""}`;
+    const texts = ROWS.map((row) => [heading(row), ...columns.map((column) => line(column, row))].join("<br>"));
+    hovers = { key: names.join(), texts };
+  }
+  return hovers.texts;
+}
+
+/** `figure`'s traces on the chosen `axes` and colour, and a numbered ring round each design on show. */
+function tracesOn(figure, axes, ring) {
   const [points, ...marks] = figure.data;
-  const rings = [
-    ["Chosen", state.chosen, "circle-open"],
-    ["Held", state.held, "square-open"],
-  ].map(([name, row, symbol]) => ({
+  const colour = COLUMNS.get(state.colour);
+  const colouring = colour ? { ...structuredClone(colour.colouring), color: colour.values } : DATA.uncoloured;
+  const marker = { size: points.marker.size, ...colouring };
+  const shown = [...new Set([state.chosen, state.held])].filter((row) => row !== null);
+  const rings = {
     ...marks[0],
-    name,
-    meta: row === null ? [] : [row],
-    marker: { ...ring, symbol, color: "#1c2430" },
-    legendrank: 2000,
-  }));
-  return [points, ...marks, ...rings].map((trace) => {
-    const places = Object.entries(names).map(([axis, name]) => {
-      const { values } = COLUMNS.get(name);
+    name: "Chosen",
+    meta: shown,
+    mode: "markers+text",
+    text: shown.map((row) => `<b>${DATA.ids[row]}</b>`),
+    textposition: "top center",
+    marker: { ...ring, symbol: "circle-open", color: DATA.template.layout.font.color },
+  };
+  if (points.type === "scatter") Object.assign(rings, { cliponaxis: false, textfont: { shadow: "auto" } });
+  return [{ ...points, marker, hoverinfo: "text", hovertext: hoverTexts() }, ...marks, rings].map((trace) => {
+    const places = axes.map((axis) => {
+      const { values } = COLUMNS.get(state[axis]);
       return [axis, trace.meta.map((row) => values[row])];
     });
     return { ...trace, ...Object.fromEntries(places) };
   });
 }
 
+/** The axis of a column, with a range that neither the rings nor the filters move. */
+function axisOf(name) {
+  const { axis, least, most } = COLUMNS.get(name);
+  const [low, high] = axis.type === "log" ? [least, most].map(Math.log10) : [least, most];
+  const room = 0.06 * (high - low);
+  const range = room > 0 ? { range: [low - room, high + room] } : {};
+  return { ...structuredClone(axis), ...range, uirevision: name, zeroline: false };
+}
+
 function drawFront() {
-  const data = tracesOn(DATA.front, { x: state.x, y: state.y }, { size: 24, line: { width: 2 } });
-  const colour = COLUMNS.get(state.colour);
-  const colouring = colour ? { ...colour.colouring, color: colour.values } : DATA.uncoloured;
-  Object.assign(data[0], {
-    marker: { size: data[0].marker.size, ...colouring },
-    selectedpoints: state.kept === ROWS ? null : state.kept,
-    unselected: { marker: { color: "#d5dae1", opacity: 0.6 } },
-  });
-  const axis = (name) => ({ ...structuredClone(COLUMNS.get(name).axis), uirevision: name, zeroline: false });
-  const layout = { ...DATA.front.layout, xaxis: axis(state.x), yaxis: axis(state.y) };
+  const data = tracesOn(DATA.front, ["x", "y"], { size: 24, line: { width: 2 } });
+  data[0].selectedpoints = state.kept === ROWS ? null : state.kept;
+  data[0].unselected = { marker: { color: "#d5dae1", opacity: 0.6 } };
+  const layout = { ...DATA.front.layout, showlegend: false, xaxis: axisOf(state.x), yaxis: axisOf(state.y) };
   return draw("front", { data, layout });
 }
 
 function drawSolid() {
-  const [x, y, z] = DATA.columns.map((column) => column.name);
-  const data = tracesOn(DATA.solid, { x, y, z }, { size: 12 });
+  const data = tracesOn(DATA.solid, ["x", "y", "z"], { size: 12 });
   const kept = new Set(state.kept);
   data[0].x = data[0].x.map((value, row) => (kept.has(row) ? value : null));
   const layout = structuredClone({ ...DATA.solid.layout, uirevision: "kept" });
-  for (const [axis, name] of Object.entries({ x, y, z })) {
-    const sorted = [...COLUMNS.get(name).values].sort((a, b) => a - b);
-    layout.scene[`${axis}axis`].autorangeoptions = { include: [sorted[0], sorted.at(-1)] }; // filters move nothing
-  }
+  for (const axis of "xyz") layout.scene[`${axis}axis`] = axisOf(state[axis]);
   return draw("solid", { data, layout });
 }
 
 function chooseOnClick(plot) {
   // Redrawing a 3-D plot from within its own event would fire that event again.
-  plot?.on("plotly_click", ({ points: [point] }) => {
+  plot.on("plotly_click", ({ points: [point] }) => {
     setTimeout(() => change({ chosen: point.data.meta[point.pointNumber] }));
   });
 }
 
-async function startFront() {
-  for (const key of ["x", "y", "colour"]) {
-    for (const label of new Set(DATA.columns.map((column) => column.group))) {
-      const columns = DATA.columns.filter((column) => column.group === label);
-      byId(key).append(element("optgroup", { label }, columns.map(({ name }) => new Option(name, name))));
-    }
-    byId(key).value = state[key];
-    byId(key).addEventListener("change", (event) => change({ [key]: event.target.value }));
+function startChooser(key) {
+  for (const label of new Set(DATA.columns.map((column) => column.group))) {
+    const columns = DATA.columns.filter((column) => column.group === label);
+    byId(key).append(element("optgroup", { label }, columns.map(({ name }) => new Option(name, name))));
   }
-  const buttons = DATA.landmarks.map(([name, row]) => element("button", { onclick: () => change({ chosen: row }) }, name));
-  byId("landmarks").append(...buttons, element("span", { class: "aside" }, "or click a point or a row"));
-  watch(["chosen"], () =>
-    buttons.forEach((button, index) => button.setAttribute("aria-pressed", DATA.landmarks[index][1] === state.chosen)),
-  );
+  byId(key).value = state[key];
+  byId(key).addEventListener("change", (event) => change({ [key]: event.target.value }));
+}
+
+async function startFront() {
+  ["x", "y", "colour"].forEach(startChooser);
+  for (const { name, row, sign } of DATA.landmarks) {
+    const key = element("span", { class: "sign", "aria-hidden": "true" }, `${sign} `);
+    const button = element("button", { onclick: () => change({ chosen: row }) }, key, name);
+    byId("landmarks").append(button);
+    watch(["chosen"], () => button.setAttribute("aria-pressed", row === state.chosen));
+  }
+  byId("landmarks").append(element("span", { class: "aside" }, "or click a point, a line or a row"));
   chooseOnClick(await watch(["x", "y", "colour", "chosen", "held", "kept"], drawFront));
 }
 
-async function startTradeOffs() {
-  const drawParallel = () => draw("parallel", structuredClone(DATA.parallel));
-  if (canDraw(DATA.parallel)) {
-    const labels = DATA.parallel.data[0].dimensions.map(({ label }) => label.split("<br>")[0].length);
-    byId("parallel").style.minWidth = `${labels.length * Math.max(70, 6 * Math.max(...labels))}px`;
-  }
-  const parallel = await drawParallel();
-  if (!parallel) {
-    for (const node of byId("trade-offs").querySelectorAll("#solid, .note, button")) node.hidden = true;
-    byId("parallel").append(" The plot above can show any two objectives, with a third as colour.");
+async function startSolid() {
+  startChooser("z");
+  const plot = await drawSolid();
+  if (!plot) {
+    for (const node of byId("solid-card").querySelectorAll(".choosers, .note")) node.hidden = true;
     return;
   }
-  parallel.on("plotly_restyle", () => {
-    const brushed = parallel.data[0].dimensions.filter((dimension) => dimension.constraintrange?.length);
-    const passes = (row, { values, constraintrange: ranges }) =>
-      (Array.isArray(ranges[0]) ? ranges : [ranges]).some(([low, high]) => low <= values[row] && values[row] <= high);
-    change({ kept: brushed.length ? ROWS.filter((row) => brushed.every((axis) => passes(row, axis))) : ROWS });
+  chooseOnClick(plot);
+  // Redrawing is slow without a graphics card, so it waits until the plot is in view.
+  let [inView, stale] = [false, false];
+  const refresh = () => {
+    if (!inView || !stale) return;
+    stale = false;
+    drawSolid();
+  };
+  watch(["x", "y", "z", "colour", "chosen", "held", "kept"], () => {
+    stale = true;
+    refresh();
   });
-  byId("clear-brushes").addEventListener("click", () => {
-    drawParallel();
-    change({ kept: ROWS });
-  });
-  watch(["kept"], () => (byId("clear-brushes").disabled = state.kept === ROWS));
-  await breathe();
-  chooseOnClick(await watch(["chosen", "held", "kept"], drawSolid));
+  stale = false;
+  new IntersectionObserver((entries) => {
+    inView = entries.at(-1).isIntersecting;
+    refresh();
+  }).observe(plot);
 }

@@ -1,12 +1,23 @@
 // Starts a run's page, with what the reader sees first coming first.
 
+function showCount() {
+  const total = `${ROWS.length.toLocaleString("en")} designs`;
+  const text = state.kept === ROWS ? total : `${state.kept.length.toLocaleString("en")} of ${total}`;
+  for (const node of document.querySelectorAll(".count")) node.textContent = text;
+}
+
 (async () => {
-  document.body.classList.toggle("single", ROWS.length < 2);
-  await Promise.all([startDesign(), startFront()]);
-  await breathe();
-  startTable();
+  const several = ROWS.length > 1;
+  await Promise.all([startDesign(), several && startFront()]);
+  if (several) {
+    await breathe();
+    watch(["kept"], showCount);
+    startTable();
+    startParallel();
+  }
   performance.mark("usable");
   await breathe();
-  if (DATA.parallel) await startTradeOffs();
-  await finish();
+  await drawFigures();
+  if (DATA.solid) await startSolid();
+  finish();
 })();

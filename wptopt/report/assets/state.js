@@ -1,13 +1,21 @@
 // What the reader has chosen, and how values read. Designs are known by their row in the front.
 
-const COLUMNS = new Map(DATA.columns.map((column) => [column.name, column]));
 const ROWS = DATA.ids.map((_, row) => row);
+const COLUMNS = new Map(DATA.columns.map((column) => [column.name, column]));
+for (const column of DATA.columns) {
+  const known = column.values.filter((value) => value !== null);
+  column.least = known.reduce((a, b) => Math.min(a, b), Infinity);
+  column.most = known.reduce((a, b) => Math.max(a, b), -Infinity);
+  column.whole = known.every(Number.isInteger);
+}
 
 const state = {
-  ...DATA.view, // x, y and colour, as column names
-  chosen: DATA.landmarks[0][1],
+  ...DATA.view, // x, y, z and colour, as column names
+  chosen: DATA.landmarks[0].row,
   held: null, // the design that the chosen one is compared with
-  kept: ROWS, // the designs that pass the brushes
+  limits: new Map(), // for each filtered column, the least and greatest value kept
+  unwarned: false, // whether designs with a warning are filtered out
+  kept: ROWS, // the designs that pass the filters
   sort: { name: "id", direction: 1 },
 };
 const watchers = [];
@@ -24,6 +32,18 @@ function change(changes) {
   for (const [keys, action] of watchers) if (keys.some((key) => changed.includes(key))) action();
 }
 
+/** Changes `limits` or `unwarned`, and with them the designs that are kept. */
+function filter(changes) {
+  const { limits, unwarned } = { ...state, ...changes };
+  const passes = (row) =>
+    !(unwarned && DATA.warned[row]) &&
+    [...limits].every(([column, [low, high]]) => {
+      const value = column.values[row];
+      return value !== null && low <= value && value <= high;
+    });
+  change({ ...changes, kept: limits.size || unwarned ? ROWS.filter(passes) : ROWS });
+}
+
 /** The kept rows, in the table's order. */
 function ordered() {
   const { name, direction } = state.sort;
@@ -35,19 +55,28 @@ function ordered() {
 /** The design `count` rows down the table from the chosen one. */
 function neighbour(count) {
   const order = ordered();
-  return order[Math.max(0, Math.min(order.indexOf(state.chosen) + count, order.length - 1))] ?? state.chosen;
+  return order[clamp(order.indexOf(state.chosen) + count, 0, order.length - 1)] ?? state.chosen;
 }
 
-const landmarksOf = (row) => DATA.landmarks.filter((landmark) => landmark[1] === row).map(([name]) => name);
+const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+const landmarksOf = (row) => DATA.landmarks.filter((landmark) => landmark.row === row);
 
 function numberText(value, digits = 4) {
-  if (value === null) return "–";
+  if (!value) return value === 0 ? "0" : "–";
   const size = Math.abs(value);
-  if (size && (size < 1e-4 || size >= 1e7)) return value.toExponential(digits - 1).replaceAll("-", "−");
-  const text = Number.isInteger(value) || size >= 10 ** digits - 0.5 ? value.toFixed(0) : value.toPrecision(digits);
-  return text.replace("-", "−");
+  if (size < 1e-4 || size >= 1e7) return value.toExponential(digits - 1).replaceAll("-", "−");
+  return (size >= 10 ** digits - 0.5 ? value.toFixed(0) : value.toPrecision(digits)).replace("-", "−");
 }
 
-const withUnit = (text, unit) => (["", "°"].includes(unit) ? text + unit : `${text}\u00a0${unit}`);
-const cellText = (column, row) => column.labels[column.values[row]] ?? numberText(column.values[row]);
+function cellText(column, row) {
+  const value = column.values[row];
+  if (value === null) return "–";
+  return column.labels[value] ?? (column.whole ? String(value).replace("-", "−") : numberText(value));
+}
+
+const withUnit = (text, unit) => (text === "–" ? text : ["", "°"].includes(unit) ? text + unit : `${text}\u00a0${unit}`);
+const percentText = (share) => `${(100 * share).toFixed(share < 0.01 ? 2 : share < 0.1 ? 1 : 0)}\u00a0%`;
 const flag = (text) => element("span", { class: "flag" }, text);
+
+/** A name that may wrap after its dots, underscores and opening brackets. */
+const breakable = (name) => name.split(/(?<=[._(])(?=\D)/).flatMap((part) => [part, element("wbr")]);

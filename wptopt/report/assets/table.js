@@ -1,72 +1,70 @@
-// The sortable table of designs.
+// The sortable table of designs. Only the rows near the visible ones exist, so its length costs nothing.
 
-const PAGE = 100; // rows laid out at a time; more follow as the reader scrolls
+const ROW_HEIGHT = 30;
+const WINDOW = 60; // rows laid out at a time
 
 function startTable() {
   const table = byId("table");
   const scroller = table.parentNode;
   const body = element("tbody");
-  const headers = [{ name: "id", unit: "", labels: [] }, ...DATA.columns].map(tableHeader);
-  table.append(element("thead", {}, element("tr", {}, headers)), body);
-  let order = [];
+  const [above, below] = [element("tbody", { class: "spacer" }), element("tbody", { class: "spacer" })];
+  const id = { name: "id", unit: "", labels: [], values: DATA.ids, whole: true, meaning: "as in front.csv" };
+  table.append(element("thead", {}, element("tr", {}, [id, ...DATA.columns].map(tableHeader))), above, body, below);
+  table.style.setProperty("--row", `${ROW_HEIGHT}px`);
+  let [order, first] = [[], 0];
 
-  /** Lays out the table at least as far as its `count`th row. */
-  function extend(count) {
-    body.append(...order.slice(body.rows.length, Math.ceil(count / PAGE) * PAGE).map(tableRow));
+  /** Lays out the rows round `offset` pixels of scroll. */
+  function layOut(offset) {
+    first = clamp(Math.floor(offset / ROW_HEIGHT) - WINDOW / 3, 0, order.length - WINDOW);
+    const rows = order.slice(first, first + WINDOW);
+    above.style.height = `${first * ROW_HEIGHT}px`;
+    below.style.height = `${(order.length - first - rows.length) * ROW_HEIGHT}px`;
+    body.replaceChildren(...rows.map((row, index) => tableRow(row, first + index)));
   }
 
-  function highlight() {
-    for (const line of body.querySelectorAll("[aria-selected], [tabindex='0']")) {
-      line.removeAttribute("aria-selected");
-      line.tabIndex = -1;
-    }
-    const [chosen, held] = [state.chosen, state.held].map((row) => body.rows[order.indexOf(row)]);
-    for (const line of [chosen, held]) line?.setAttribute("aria-selected", "true");
-    (chosen ?? body.rows[0])?.setAttribute("tabindex", "0");
-    return chosen;
+  function scrollTo(offset) {
+    layOut(offset);
+    scroller.scrollTop = offset;
   }
 
   watch(["sort", "kept"], () => {
     order = ordered();
-    body.replaceChildren();
-    scroller.scrollTop = 0;
-    extend(1);
-    highlight();
-    const total = `${ROWS.length.toLocaleString("en")} design${ROWS.length > 1 ? "s" : ""}`;
-    byId("count").textContent = state.kept === ROWS ? total : `${order.length.toLocaleString("en")} of ${total}`;
+    table.setAttribute("aria-rowcount", order.length + 1);
+    scrollTo(0);
   });
   watch(["chosen", "held"], () => {
-    extend(order.indexOf(state.chosen) + 2);
-    const line = highlight();
-    if (!line) return;
-    const above = line.offsetTop - table.tHead.offsetHeight;
-    const below = line.offsetTop + line.offsetHeight - scroller.clientHeight;
-    if (scroller.scrollTop > above || scroller.scrollTop < below) scroller.scrollTop = (above + below) / 2;
+    const top = order.indexOf(state.chosen) * ROW_HEIGHT;
+    const room = scroller.clientHeight - table.tHead.offsetHeight - ROW_HEIGHT;
+    const inView = top < 0 || (top >= scroller.scrollTop - 1 && top <= scroller.scrollTop + room + 1);
+    scrollTo(inView ? scroller.scrollTop : Math.max(top - ROW_HEIGHT * Math.floor(room / 2 / ROW_HEIGHT), 0));
   });
   scroller.addEventListener("scroll", () => {
-    if (scroller.scrollTop + 2 * scroller.clientHeight > scroller.scrollHeight) extend(body.rows.length + 1);
+    const lead = scroller.scrollTop / ROW_HEIGHT - first;
+    if ((lead < WINDOW / 6 && first > 0) || (lead > WINDOW / 2 && first + WINDOW < order.length)) layOut(scroller.scrollTop);
   });
   body.addEventListener("click", (event) => {
-    change({ chosen: Number(event.target.closest("tr").dataset.row) });
+    const line = event.target.closest("tr");
+    if (!line) return;
+    change({ chosen: Number(line.dataset.row) });
     const { top, bottom } = byId("design").getBoundingClientRect();
     if (bottom < innerHeight / 2 && top < 0) byId("design").scrollIntoView({ behavior: "smooth" });
   });
-  body.addEventListener("keydown", (event) => {
-    const steps = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
-    const step = { ...steps, Enter: 0, " ": 0 }[event.key];
+  scroller.addEventListener("keydown", (event) => {
+    const step = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity }[event.key];
     if (step === undefined) return;
     event.preventDefault();
-    const index = Math.max(0, Math.min(event.target.sectionRowIndex + step, order.length - 1));
-    change({ chosen: order[index] });
-    extend(index + 1);
-    body.rows[index].focus({ preventScroll: true });
+    change({ chosen: neighbour(step) });
   });
 }
 
-function tableHeader({ name, unit, labels, meaning = "" }) {
+function tableHeader(column) {
+  const { name, unit, labels, meaning } = column;
   const sort = () => change({ sort: { name, direction: state.sort.name === name ? -state.sort.direction : 1 } });
+  // As wide as the widest cell of all, so that columns stay put while rows come and go.
+  const letters = ROWS.reduce((most, row) => Math.max(most, cellText(column, row).length), 0) + (name === "id" ? 4 : 0);
   const button = element("button", { onclick: sort, title: meaning }, name, element("small", {}, unit));
-  const header = element("th", { scope: "col", class: labels.length || name === "id" ? "text" : "number" }, button);
+  const kind = labels.length || name === "id" ? "text" : "number";
+  const header = element("th", { scope: "col", class: kind, style: `min-width: calc(${0.9 * letters}ch + 20px)` }, button);
   watch(["sort"], () => {
     const direction = state.sort.direction > 0 ? "ascending" : "descending";
     header.setAttribute("aria-sort", state.sort.name === name ? direction : "none");
@@ -74,15 +72,13 @@ function tableHeader({ name, unit, labels, meaning = "" }) {
   return header;
 }
 
-function tableRow(row) {
-  const names = landmarksOf(row);
-  const marks = [
-    names.length > 0 && element("span", { title: names.join(", ") }, row === DATA.landmarks[0][1] ? " ★" : " ◇"),
-    DATA.warnings[row].length > 0 && element("span", { title: DATA.warnings[row].join("\n") }, " ⚠"),
-  ];
+function tableRow(row, place) {
+  const marks = landmarksOf(row).map(({ name, sign }) => element("span", { title: name }, ` ${sign}`));
+  const warning = Boolean(DATA.warned[row]) && element("span", { title: "Has a warning" }, " ⚠");
   const cells = DATA.columns.map((column) =>
     element("td", { class: column.labels.length ? "text" : "number" }, cellText(column, row)),
   );
-  const id = element("th", { scope: "row" }, String(DATA.ids[row]), marks);
-  return element("tr", { "data-row": row, tabindex: -1 }, id, cells);
+  const id = element("th", { scope: "row" }, String(DATA.ids[row]), marks, warning);
+  const selected = row === state.chosen || row === state.held;
+  return element("tr", { "data-row": row, "aria-rowindex": place + 2, "aria-selected": selected }, id, cells);
 }

@@ -1,4 +1,4 @@
-"""How finely a winding is modelled, and where the model stops holding."""
+"""How finely a winding is modelled."""
 
 import math
 from functools import lru_cache
@@ -11,14 +11,14 @@ from wptopt.arrays import Complexes
 from wptopt.errors import DesignError
 from wptopt.formulas._agm import MU0
 from wptopt.model.coil import Coil
-from wptopt.model.conductors import Conductor, Litz, Trace
+from wptopt.model.conductors import Conductor, Trace
 from wptopt.model.losses import round as round_section
 from wptopt.model.losses import trace as trace_section
+from wptopt.model.losses.limits import range_warnings
 from wptopt.model.losses.section import Section
 from wptopt.model.losses.system import MAX_UNKNOWNS
 from wptopt.notation import engineering
 
-MAX_FREQUENCY = 30e6
 _ENOUGH = 0.6
 """The share of the wanted order that still converges R to about 2 %."""
 
@@ -69,7 +69,7 @@ def resolve(coil: Coil, frequency: float) -> Resolution:
             )
         orders = max(0.95 * orders[0], least[0]), max(0.95 * orders[1], least[1])
 
-    warnings = _range_warnings(coil, frequency, depth)
+    warnings = range_warnings(coil, frequency, depth)
     starved = any(order < _ENOUGH * need for order, need in zip(orders, wanted, strict=True))
     if starved or (isinstance(conductor, Trace) and not trace_section.resolves(conductor, depth)):
         warnings.append(
@@ -93,18 +93,3 @@ def _sites(conductor: Conductor, distance: float, orders: tuple[float, float]) -
     count = int(min(3 + 1.5 * math.sqrt(long / distance), 2 + long / thin, max(orders) + 1, 12))
     axis = 1 + 0j if conductor.width >= conductor.height else 1j
     return trace_section.gauss(count)[0] * (axis * long / 2)
-
-
-def _range_warnings(coil: Coil, frequency: float, depth: float) -> list[str]:
-    conductor, warnings = coil.conductor, []
-    if frequency > MAX_FREQUENCY * (1 + 1e-9):
-        warnings.append(
-            f"{engineering(frequency, 'Hz')} is above the {engineering(MAX_FREQUENCY, 'Hz')} to which the loss model "
-            "is checked; it leaves out radiation, dielectric loss and surface roughness"
-        )
-    if isinstance(conductor, Litz) and conductor.strands > 1 and conductor.strand_diameter > 4 * depth:
-        warnings.append(
-            f"the litz strands are {conductor.strand_diameter / depth:.1f} skin depths thick, so the loss depends on "
-            "how they are packed and is uncertain; use finer strands or solid wire"
-        )
-    return warnings

@@ -21,8 +21,7 @@ def wanted_order(conductor: Wire | Litz, depth: float, gap: float) -> float:
     """
     radius = conductor.diameter / 2
     if isinstance(conductor, Litz):
-        reflection = _fill(conductor) * abs(reflections(conductor.strand_diameter / 2 / depth, 1)[0])
-        return LEAST_ORDER + 4 * reflection * radius / (radius + 4 * gap)
+        return LEAST_ORDER + 4 * abs(bundle_reflection(conductor, depth)) * radius / (radius + 4 * gap)
     return min(max(LEAST_ORDER, 1.5 + 2.0 * math.sqrt(radius / (gap + depth))), _MOST_ORDER)
 
 
@@ -43,6 +42,13 @@ def reflections(radius: float, count: int) -> list[complex]:
         ratio = 1 / (2 * n / x - ratio)
         ratios.append(ratio)
     return [ratios[-n] * ratios[-n - 1] for n in range(1, count + 1)]
+
+
+def bundle_reflection(conductor: Wire | Litz, depth: float) -> complex:
+    """How the whole conductor reflects a uniform field: 0 at DC, and −1 if it expels all of it."""
+    if isinstance(conductor, Wire):
+        return reflections(conductor.diameter / 2 / depth, 1)[0]
+    return _fill(conductor) * reflections(conductor.strand_diameter / 2 / depth, 1)[0]
 
 
 def section(conductor: Wire | Litz, depth: float, order: float, *, flat: bool) -> Section:

@@ -12,14 +12,12 @@ from numpy.typing import NDArray
 
 from wptopt.arrays import Complexes, Floats
 from wptopt.errors import DesignError
-from wptopt.model.losses.coupling import curvature, straight
+from wptopt.model.losses.coupling import Straight, couple, reflect
 from wptopt.model.losses.section import Section
 
 MAX_UNKNOWNS = 8192
 """In single precision, the matrix then takes 512 MiB."""
 _DOUBLE_UP_TO = 1500
-_CHUNK = 1 << 20
-"""Entries of the matrix that are assembled at a time."""
 _LARGEST_BLOCK = 1024
 _TOLERANCE, _MAX_STEPS = 1e-7, 1000
 
@@ -81,32 +79,17 @@ def assemble(section: Section, radii: Floats, heights: Floats, layers: int, imag
     balance = flow[:, 1:] / flow[:, :1]  # how much of mode 0 cancels it
 
     size = count * (modes - 1)
-    matrix = np.zeros((count, modes - 1, count, modes - 1), np.complex128 if size <= _DOUBLE_UP_TO else np.complex64)
+    matrix = np.empty((count, modes - 1, count, modes - 1), np.complex128 if size <= _DOUBLE_UP_TO else np.complex64)
     induced = uniform @ section.drive[:first]
     own = complex(np.vdot(uniform, uniform @ section.own[:first, :first]))
-    rows = max(1, _CHUNK // (count * max(modes * modes, len(section.series))))
-    for start in range(0, count, rows):  # a band of rows from the diagonal on, and its mirror image
-        stop = min(start + rows, count)
-        band = stop - start
-        blocks, excess = straight(section, np.subtract.outer(centres[start:stop], centres[start:]), uniform[start:])
-        own += excess
-        blocks[:, :, :first, :first] += curvature(section, centres[start:], band)
-        induced[start:stop] += np.einsum("ijkl,jl->ik", blocks[..., :first], uniform[start:])
-        if stop < count:
-            induced[stop:] += np.einsum("ijkl,ik->jl", blocks[:, band:, :first], uniform[start:stop])
-        diagonal = np.arange(band)
-        blocks[diagonal, diagonal] += section.stiffness
-        blocks[..., 1:first] -= blocks[..., :1] * balance[start:, None]
-        blocks[:, :, 1:first] -= blocks[:, :, :1] * balance[start:stop, None, :, None]
-        for image in images:
-            reflected = _reflected(section, centres[start:], band, image.height, image.reflection[start:])
-            blocks[:, :, 1:, 1:] += reflected[:, :, 1:, 1:]
-            if section.near is None:  # the plates' field at the centre of a round section drives only its dipoles
-                higher = section.degrees.sum(axis=0) > 1
-                induced[start:stop] += higher * (uniform[start:, 0] @ reflected[..., 0])
-                induced[stop:] += higher * np.tensordot(uniform[start:stop, 0], reflected[:, band:, 0], 1)
-        matrix[start:stop, :, start:] = blocks[:, :, 1:, 1:].transpose(0, 2, 1, 3)
-        matrix[stop:, :, start:stop] = blocks[:, band:, 1:, 1:].transpose(1, 3, 0, 2)
+    straight = Straight.between(section, centres, centres)
+    own += couple(straight, centres, nodes, duals, section.stiffness, uniform, balance, matrix, induced)
+    for image in images:
+        mirrored, driven = centres.conj() + 2j * image.height / section.scale, np.zeros_like(induced)
+        straight = Straight.between(section, centres, mirrored)
+        reflect(straight, centres, mirrored, image.reflection, uniform, matrix, driven)
+        if section.near is None:  # the plates' field at the centre of a round section drives only its dipoles
+            induced += driven * (section.degrees.sum(axis=0) > 1)
     drive = induced[:, 1:].copy()
     drive[:, : first - 1] -= induced[:, :1] * balance
 
@@ -114,10 +97,3 @@ def assemble(section: Section, radii: Floats, heights: Floats, layers: int, imag
     middle = slice(count // layers // 2 * layers, count // layers // 2 * layers + stack)
     block = matrix[middle, :, middle].reshape(stack * (modes - 1), -1).astype(complex)
     return System(matrix.reshape(size, size), drive, own, np.linalg.inv(block))
-
-
-def _reflected(section: Section, centres: Complexes, targets: int, height: float, reflection: Complexes) -> Complexes:
-    mirrored = centres.conj() + 2j * height / section.scale
-    blocks, _ = straight(section, np.subtract.outer(centres[:targets], mirrored))
-    blocks *= np.outer(reflection[:targets], reflection)[:, :, None, None] * (-1.0) ** section.degrees[1]
-    return blocks

@@ -96,7 +96,7 @@ def _tops(orders: tuple[float, float]) -> tuple[int, int]:
 def _modes(across: int, up: int, flat: bool) -> Ints:
     """Degrees (m, n) of the modes. A potential from outside is fixed by its values on the rim, which these span."""
     rim = [(m, n) for n in range(up + 1) for m in range(across + 1) if min(m, n) <= 1 and (m, n) not in _FIRST]
-    return np.array([mode for mode in _FIRST + rim if not (flat and mode[1] % 2)]).T
+    return np.array([mode for mode in _FIRST + rim if not (flat and mode[1] % 2)]).T.copy()
 
 
 def _wanted_degrees(trace: Trace, depth: float) -> tuple[float, float]:

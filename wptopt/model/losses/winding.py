@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from wptopt.formulas._agm import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Litz
 from wptopt.model.geometry import shapes
-from wptopt.model.losses import mirror, stations
+from wptopt.model.losses import limits, mirror, stations
 from wptopt.model.losses.resolution import resolve
 from wptopt.model.losses.section import Section
 from wptopt.model.losses.system import Image, System, assemble
@@ -44,6 +43,11 @@ class Response:
         """Where this winding leaves the range in which the model is known to hold."""
         return self._resolution.warnings
 
+    @property
+    def clear_distance(self) -> float:
+        """How far from the facing layer's mid-plane the other coil's plates must stay for `impedance_in` to hold, m."""
+        return limits.clear_distance(self._coil, self._resolution.depth)
+
     @cached_property
     def impedance(self) -> complex:
         """In air: the resistance, plus jω times the change of inductance from its value with uniform current, Ω."""
@@ -71,18 +75,21 @@ class Response:
         if self._coil.shape != "circle":
             corners, correction = self._corner_terms
             local = local + corners[:, :, None]
-        drives, along = self._drives(winding, around, local, winding.outside)
-        drives += np.sqrt(around.weights)[..., None] * winding.system.drive
-        lengthwise = winding.section.lengthwise * np.sum(along**2)
-        return self._in_ohms(winding, self._reaction(winding, drives) + lengthwise + correction)
+        return self._in_ohms(winding, self._in_field(winding, around, local) + correction)
 
     def loss_in(self, field: Complexes, axisymmetric: bool) -> float:
-        """The power (W) that an outside RMS `field` (T) alone dissipates in the open winding."""
-        winding, around = self._winding(outside=True), self._around(axisymmetric)
+        """An estimate of the power (W) that an outside RMS `field` (T) alone dissipates in the open winding.
+
+        In a flat winding in air, the radial field is taken to meet each turn alone, which saves a second system.
+        """
+        conductor, around = self._coil.conductor, self._around(axisymmetric)
+        winding = self._winding(outside=bool(self._coil.backing) or conductor.height > conductor.width)
         local = around.local(np.reshape(field, (*around.weights.shape, -1, 3)))
-        drives, along = self._drives(winding, around, local, winding.outside)
+        drives, fields = winding.drives(around, local)
         currents, _ = winding.system.solve(drives.reshape(len(drives), -1))
-        power = np.vdot(currents, drives) + winding.section.lengthwise * np.vdot(along, along)
+        radial, along = (fields * fields.conj()).sum(axis=(0, 1))
+        radial *= 0 if winding.section.degrees[1].any() else 1 + conductor.height / conductor.width
+        power = np.vdot(currents, drives) + winding.section.lengthwise * (along + radial)
         return max(float((self._unit * power).real), 0.0)
 
     def _winding(self, *, outside: bool) -> "_Winding":
@@ -110,17 +117,13 @@ class Response:
 
     def _with_corners(self, winding: "_Winding", places: stations.Stations) -> tuple[Floats, complex]:
         field = stations.corner_field(self._coil, places)
-        drives, along = self._drives(winding, places, field[:, :, None], _pickup(winding.section, np.zeros(1, complex)))
-        drives += np.sqrt(places.weights)[..., None] * winding.system.drive
-        return field, self._reaction(winding, drives) + winding.section.lengthwise * np.sum(along**2)
+        return field, self._in_field(winding, places, field[:, :, None])
 
-    def _drives(
-        self, winding: "_Winding", places: stations.Stations, local: Complexes | Floats, pickup: Floats
-    ) -> tuple[Complexes, Complexes]:
-        """What a field (stations, conductors, sites, 3) induces in the eddy modes, and its part along the turns."""
-        roots = np.sqrt(places.weights * winding.lengths) * (2 * math.pi / MU0)
-        drives = local.reshape(*roots.shape, -1).astype(complex) @ pickup * roots[..., None]
-        return drives, local[..., 1].mean(axis=2) * roots / math.sqrt(2 * math.pi)
+    def _in_field(self, winding: "_Winding", places: stations.Stations, local: Complexes | Floats) -> complex:
+        """The eddy currents' reaction to the circular winding's own field and a `local` one together."""
+        drives, fields = winding.drives(places, local)
+        drives += np.sqrt(places.weights)[..., None] * winding.system.drive
+        return self._reaction(winding, drives) + winding.section.lengthwise * complex(np.sum(fields[..., 1] ** 2))
 
     def _reaction(self, winding: "_Winding", drives: Complexes) -> complex:
         _, reactions = winding.system.solve(drives.reshape(len(drives), -1), abs(self._dc_resistance / self._unit))
@@ -143,11 +146,22 @@ def response(coil: Coil, frequency: float) -> Response:
     return Response(coil, frequency)
 
 
-class _Winding(NamedTuple):
-    section: Section
-    system: System
-    lengths: Floats
-    outside: Floats
+class _Winding:
+    def __init__(self, section: Section, system: System, radii: Floats, sites: Complexes) -> None:
+        self.section, self.system, self._radii, self._sites = section, system, radii, sites
+        self._pickups: dict[int, Floats] = {}
+
+    def drives(self, places: stations.Stations, local: Complexes | Floats) -> tuple[Complexes, Complexes]:
+        """What a field (stations, conductors, sites, 3) induces in the eddy modes, and its radial and lengthwise parts.
+
+        A field with one site is uniform over the section.
+        """
+        count = local.shape[2]
+        if count not in self._pickups:
+            self._pickups[count] = _pickup(self.section, self._sites[:count])
+        roots = np.sqrt(places.weights * self._radii)[..., None] * (2 * math.pi / MU0)
+        scaled = local.reshape(*places.weights.shape, -1) * (roots + 0j)
+        return scaled @ self._pickups[count] * math.sqrt(2 * math.pi), scaled.reshape(local.shape)[..., :2].mean(axis=2)
 
 
 def _build(coil: Coil, frequency: float, flat: bool, mirrored: bool) -> _Winding:
@@ -159,8 +173,7 @@ def _build(coil: Coil, frequency: float, flat: bool, mirrored: bool) -> _Winding
         covered = mirror.coverage(coil, stations.around(coil, False).points).mean(axis=0)
         images = [Image(-depth, np.sqrt(strength * covered + 0j)) for depth, strength in planes]
     system = assemble(section, radii, heights, coil.layers, images)
-    outside = np.empty(0) if flat else _pickup(section, resolution.sites)
-    return _Winding(section, system, 2 * math.pi * radii, outside)
+    return _Winding(section, system, radii, resolution.sites)
 
 
 _small = lru_cache(maxsize=4)(_build)
@@ -173,8 +186,10 @@ def _pickup(section: Section, sites: Complexes) -> Floats:
     Without sources in the section, the potential is Re F(z) with F′ = B_axial + j B_outwards. F′ is interpolated.
     """
     count = len(sites)
-    integral = np.linalg.inv(np.vander(sites / section.scale, increasing=True)) / np.arange(1, count + 1)[:, None]
-    weights = section.scale * (section.coefficients(count)[1:] @ integral).T
+    weights = section.scale * section.coefficients(count)[1:].T
+    if count > 1:
+        powers = np.vander(sites / section.scale, increasing=True) * np.arange(1, count + 1)
+        weights = np.linalg.solve(powers.T, weights)
     pickup = np.zeros((count, 3, weights.shape[1]))
     pickup[:, 0], pickup[:, 2] = -weights.imag, weights.real
     return pickup.reshape(3 * count, -1)

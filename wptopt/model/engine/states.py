@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _Result = TypeVar("_Result")
 _ROUNDING = 1e-11
+_SCREENED = 0.03  # of the field in air; the plates' share is good to about 0.5 % of that
 _PHASES = np.exp(2j * np.pi * np.arange(64) / 64)
 
 
@@ -134,7 +135,7 @@ class States:
                 for row in rows if self.reactions else ():
                     if reaction := self.reactions.get(row):
                         pose, sites = self.pose(row), response.sites(reaction.axisymmetric)
-                        field = to_winding(side, pose, reaction.field(to_world(side, pose, sites))[side])
+                        field = to_winding(side, pose, reaction.field(to_world(side, pose, sites), rough=True)[side])
                         values[row] = response.impedance_in(field, reaction.axisymmetric)
             self._windings[side] = values
         return self._windings[side]
@@ -255,18 +256,28 @@ class States:
 
     def flux_density(self, points: Floats) -> Complexes:
         """B (T) at `points` (m, P, 3), as DC values or RMS phasors; NaN inside a conductor."""
-        field = np.zeros(points.shape, dtype=complex)
+        return np.add(*self._fields(points))
+
+    def _fields(self, points: Floats) -> tuple[Complexes, Complexes]:
+        """The windings' share of `flux_density`, and the plates'."""
+        field, added = np.zeros((2, *points.shape), dtype=complex)
         for side in range(self.ports):
             for rows in groups(self.index[:, side]):
                 per_ampere = air_field(self.coil(side, rows[0]), side, self.poses[rows], points[rows])
                 field[rows] += self.currents[rows, side, None, None] * per_ampere
         for row, reaction in self.reactions.items():
-            field[row] += np.tensordot(self.currents[row], reaction.field(points[row]), axes=1)
-        return field
+            added[row] = np.tensordot(self.currents[row], reaction.field(points[row]), axes=1)
+        return field, added
 
     def probe(self, name: str) -> Floats:
         """RMS flux density at a probe, T."""
-        field = np.asarray(np.linalg.norm(self.flux_density(self.batch.probes[name][self.designs, None])[:, 0], axis=1))
+        wound, added = (part[:, 0] for part in self._fields(self.batch.probes[name][self.designs, None]))
+        field = np.asarray(np.linalg.norm(wound + added, axis=1))
+        self.warn(
+            np.flatnonzero(field < _SCREENED * np.linalg.norm(wound, axis=1)),
+            f"field.{name}: the plates cancel over {100 * (1 - _SCREENED):.0f} % of the windings' field there, "
+            "and what is left may be off by more than 20 %",
+        )
         inside = np.isnan(field) & np.isfinite(self.currents).all(axis=1)
         self.ledger.faults.refuse(self.designs[inside], DesignError(f"probes.{name}", "lies in a conductor; move it"))
         return field

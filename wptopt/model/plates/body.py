@@ -16,6 +16,7 @@ import numpy as np
 from wptopt.arrays import Floats
 from wptopt.model.plates.depth import Depth
 from wptopt.model.plates.grids import Grid, Numbers, transform
+from wptopt.model.plates.metal import add_impedance
 from wptopt.model.plates.slab import Slab
 
 
@@ -60,6 +61,10 @@ class Body:
         """`solution` (sectors, unknowns, sets) as (sectors, first mode, polynomial, sets, second mode)."""
         return np.ascontiguousarray(solution.reshape(*self.shape, -1).swapaxes(-1, -2))
 
+    def splines(self, arranged: Numbers) -> Numbers:
+        """The spline coefficients of what is given in modes, shape (sectors, first, ..., second)."""
+        return transform(self.modes[0].coefficients, self.modes[1].coefficients, arranged)
+
     def spectra(self, solution: Numbers) -> tuple[Numbers, Numbers]:
         """What the in-plane and the axial magnetisation give each mode, shape (sectors, p, polynomial, sets, q)."""
         arranged = self.arrange(solution)
@@ -78,30 +83,13 @@ class Body:
         floored = np.maximum(squares, max(slab.half_sizes) ** -2)  # pins the constant in ψ, which has no field
         blocks = squares[..., None, None] * depth.mass + depth.stiffness
         blocks[..., 0, 0] = floored * slab.thickness
-        if slab.eddy:
-            opposed, equal = slab.face_admittances(np.sqrt(squares))
-            blocks = -blocks.astype(complex)
-            blocks[..., 0, 0] -= 2 * floored / opposed
-            blocks[..., 1, 1] -= 2 * squares / equal
-        else:
-            blocks = blocks / slab.susceptibility
+        blocks = blocks / slab.susceptibility if not slab.eddy else blocks.astype(complex)
         matrix = np.zeros(self.shape + self.shape[1:], dtype=blocks.dtype)
         np.einsum("siajibj->sijab", matrix)[:] = blocks
         if slab.eddy:
-            self._add_rim(matrix)
+            add_impedance(matrix, self.grid, self.modes, depth)
+            np.negative(matrix, out=matrix)
         return matrix.reshape(-1, self.size, self.size)
-
-    def _add_rim(self, matrix: Numbers) -> None:
-        """The side walls of a metal, whose current runs along the rim and from face to face."""
-        impedance = 1 / self.slab.rim_admittance()
-        for index, axis in enumerate(self.grid.axes):
-            rim = self.slab.half_sizes[index]
-            edge = self.modes[index].coefficients[:, -1]
-            trace = axis.measure(np.array(rim)) * edge[:, :, None] * edge[:, None, :]
-            along = self.modes[1 - index].squares + axis.barriers[:, None] / rim**2
-            wall = impedance * (along[..., None, None] * self.depth.mass + self.depth.stiffness)
-            view = np.einsum("siajkbj->sikjab" if index == 0 else "siajibl->sjliab", matrix)
-            view -= trace[:, :, :, None, None, None] * wall[:, None, None]
 
 
 def energy(upper: Body, lower: Body) -> Floats:

@@ -24,6 +24,7 @@ from wptopt.model.plates.side import Frame, Part, Side
 from wptopt.model.plates.slab import Slabs, extent, slabs_of
 from wptopt.model.plates.source import depth_factor, half_size, spectrum
 from wptopt.model.plates.stack import stack_on
+from wptopt.model.plates.system import factorise
 
 
 class Mirror(NamedTuple):
@@ -42,7 +43,7 @@ class Mirror(NamedTuple):
 def _mirror(slabs: Slabs, mesh: Mesh) -> Mirror:
     stack = stack_on(slabs, mesh)
     loads = stack.load([np.eye(stack.grids[0].wavenumbers.size)[None, :, :, None]])
-    solutions = stack.solve(loads)
+    solutions = factorise(stack).solve(loads)
     return Mirror(solutions, loads.T @ solutions)
 
 
@@ -101,7 +102,10 @@ class Coaxial(Solution):
         if not (slabs := self.slabs[port]):
             return None
         solutions, ports = _mirror(slabs, self.mesh).solutions, np.eye(len(self.slabs))
-        level = Level(slabs, 8, extent(slabs))
+        level = Level(slabs, 13, extent(slabs))
+
+        def remoteness(points: Floats, away: Floats, rough: bool) -> Floats:
+            return away / ((3.0 if rough else 0.5) * level.reach)
 
         def far(points: Floats) -> Complexes:
             moments = pairing_of(level, self.mesh).transposed @ (solutions @ self.arriving[port])
@@ -109,7 +113,7 @@ class Coaxial(Solution):
 
         frame = Frame.behind(self.depths[port], *((np.array([0, 0, self.gap]), np.eye(3)) if port else ()))
         part = Part(self.mesh, solutions @ (self.arriving[port] - self.short[port]), ports)
-        return Side(slabs, frame, port, [part], self.ripples.get(port), lambda _, away: away / (3 * level.reach), far)
+        return Side(slabs, frame, port, [part], self.ripples.get(port), remoteness, far)
 
     def wrenches(self) -> tuple[Complexes, Complexes]:
         """Maxwell's stress on a plane between the coils, less that of the windings alone."""

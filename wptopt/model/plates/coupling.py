@@ -7,18 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wptopt.arrays import Floats
+from wptopt.arrays import Floats, Ints
 from wptopt.model.plates import charges
 from wptopt.model.plates.cache import stored
 from wptopt.model.plates.grids import Numbers
 from wptopt.model.plates.mesh import Mesh, Zone
 from wptopt.model.plates.proxy import Level, proxy_of
 from wptopt.model.plates.slab import extent
-from wptopt.model.plates.stack import Factors, stack_on
-
-
-def _nbytes(*matrices: sparse.csr_array) -> int:
-    return sum(int(matrix.data.nbytes + matrix.indices.nbytes) for matrix in matrices)
+from wptopt.model.plates.stack import stack_on
+from wptopt.model.plates.system import Factors, factorise
 
 
 class Pairing(NamedTuple):
@@ -29,7 +26,7 @@ class Pairing(NamedTuple):
     @property
     def nbytes(self) -> int:
         """Memory held."""
-        return _nbytes(self.transposed)
+        return int(self.transposed.data.nbytes + self.transposed.indices.nbytes)
 
 
 @stored
@@ -38,17 +35,35 @@ def pairing_of(level: Level, mesh: Mesh) -> Pairing:
     return Pairing(proxy_of(level).pairing(stack_on(level.slabs, mesh)).T.tocsr())
 
 
-class Scatterer(NamedTuple):
-    """A side's answer to each polynomial potential: the solution on `mesh`, and the moments T = −SᵀA⁻¹S."""
+class Blocks(NamedTuple):
+    """A matrix of `height` rows that is zero but for dense blocks, each with its own rows and columns."""
 
-    mesh: Mesh
-    solutions: sparse.csr_array
-    moments: sparse.csr_array
+    height: int
+    blocks: list[tuple[Numbers, Ints, Ints]]
 
     @property
     def nbytes(self) -> int:
         """Memory held."""
-        return _nbytes(self.solutions, self.moments)
+        return sum(int(values.nbytes) for values, _, _ in self.blocks)
+
+    def __matmul__(self, other: Numbers) -> Numbers:
+        product = np.zeros((self.height, other.shape[1]), np.result_type(self.blocks[0][0], other))
+        for values, rows, columns in self.blocks:
+            product[rows] = values @ other[columns]
+        return product
+
+
+class Scatterer(NamedTuple):
+    """A side's answer to each polynomial potential: the solution on `mesh`, and the moments T = −SᵀA⁻¹S."""
+
+    mesh: Mesh
+    solutions: Blocks
+    moments: Blocks
+
+    @property
+    def nbytes(self) -> int:
+        """Memory held."""
+        return self.solutions.nbytes + self.moments.nbytes
 
 
 @stored
@@ -61,20 +76,14 @@ def scatterer_of(level: Level) -> Scatterer:
     stack = stack_on(level.slabs, mesh)
     pairing = proxy.pairing(stack)
     solutions, moments = [], []
-    for rows, factors in stack.blocks:
+    for rows, factors in factorise(stack).blocks:
         part = pairing[rows]
         columns = np.unique(part.indices)
         loads = part[:, columns].toarray()
         solution = -factors.solve(loads)
         solutions.append((solution, rows, columns))
         moments.append((loads.T @ solution, columns, columns))
-    return Scatterer(mesh, _scatter(solutions, pairing.shape), _scatter(moments, (proxy.count, proxy.count)))
-
-
-def _scatter(blocks: list[tuple[Numbers, Numbers, Numbers]], shape: tuple[int, int]) -> sparse.csr_array:
-    spread = [[each.ravel() for each in np.broadcast_arrays(v, rows[:, None], columns)] for v, rows, columns in blocks]
-    values, rows, columns = map(np.concatenate, zip(*spread, strict=True))
-    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape)
+    return Scatterer(mesh, Blocks(pairing.shape[0], solutions), Blocks(proxy.count, moments))
 
 
 class Coupling:

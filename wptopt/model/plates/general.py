@@ -16,7 +16,7 @@ from wptopt.model.coil import Coil
 from wptopt.model.plates import charges
 from wptopt.model.plates.coupling import coupling_of, pairing_of, scatterer_of
 from wptopt.model.plates.grids import Numbers
-from wptopt.model.plates.levels import level_for, rim_points, winding_points
+from wptopt.model.plates.levels import cancellation, level_for, rim_points, winding_points
 from wptopt.model.plates.own import Own, solve_own
 from wptopt.model.plates.proxy import Level, proxy_of
 from wptopt.model.plates.reaction import Solution
@@ -32,6 +32,7 @@ class _Assembly:
         self.coil = coil
         self.slabs, self.standoff = slabs_of(coil.backing, frequency)
         self.depth = coil.layer_depths[-1] + self.standoff
+        self.weakened = cancellation(self.slabs, self.standoff, half_size(coil))
         self.rims = rim_points(self.slabs)
         self.outline = np.concatenate([self.rims, winding_points(coil, self.standoff)])
         self._moments: dict[Level, Numbers] = {}
@@ -64,11 +65,13 @@ class General(Solution):
         self.levels: dict[int, Level] = {}
         self.outside: dict[int, Numbers] = {}  # on each side, the potential that comes from the other
         self.winding_fields: dict[int, Floats] = {}  # at each side's nodes, H of the other's winding
+        self.moments: dict[int, Numbers] = {}  # of each side's charges
         total = np.zeros(self.ports.shape, dtype=complex)
         if len(coils) == 2:
             total += self._interact()
         else:
             self.levels[0] = Level(sides[0].slabs, 13, extent(sides[0].slabs))
+            self.moments[0] = sides[0].moments(self.levels[0])
         for port in self.backed:
             total[port, port] += sides[port].own.inductance
         self.inductance = (total + total.T) / 2
@@ -83,9 +86,10 @@ class General(Solution):
         distances = {port: distance(sides[port].slabs, seen[port]) for port in self.backed}
         between = min(each[: len(sides[1 - port].rims)].min(initial=np.inf) for port, each in distances.items())
         clearances = {port: float(min(each.min(), between)) for port, each in distances.items()}
+        weakened = max(side.weakened for side in sides)
         for port, clearance in clearances.items():
             spread = max(np.abs(seen[port][:, :2]).max(), half_size(sides[port].coil))
-            self.levels[port], warnings = level_for(sides[port].slabs, clearance, spread, ("tx", "rx")[port])
+            self.levels[port], warnings = level_for(sides[port].slabs, clearance, spread, weakened, ("tx", "rx")[port])
             self.warnings = self.warnings or warnings
         direct, own = {}, {}
         for port, level in self.levels.items():
@@ -98,12 +102,14 @@ class General(Solution):
             origin, axes = np.round(frames[0].inwards(frames[1].origin), 14), frames[1].axes.ravel()
             coupling = coupling_of((self.levels[0], self.levels[1]), tuple(origin.tolist()), tuple(axes.tolist()))
             self.outside = dict(enumerate(coupling.potentials([direct[0], direct[1]], [own[0], own[1]])))
-        linked = (direct[port].T @ self._moments(port) + own[port].T @ self.outside[port] for port in self.backed)
+        self.moments = {
+            port: own[port] + scatterer_of(level).moments @ self.outside[port] for port, level in self.levels.items()
+        }
+        linked = (direct[port].T @ self.moments[port] + own[port].T @ self.outside[port] for port in self.backed)
         return -MU0 * sum(linked, np.zeros(()))
 
-    def _moments(self, port: int) -> Numbers:
-        own = self.assemblies[port].moments(self.levels[port]) * self.ports[port]
-        return own + scatterer_of(self.levels[port]).moments @ self.outside[port] if self.outside else own
+    def _charges(self, port: int) -> Numbers:
+        return proxy_of(self.levels[port]).charges(self.moments[port])
 
     def side(self, port: int) -> Side | None:
         if port not in self.backed:
@@ -114,13 +120,13 @@ class General(Solution):
             scatterer = scatterer_of(level)
             parts.append(Part(scatterer.mesh, scatterer.solutions @ self.outside[port], self.ports))
 
-        def remoteness(points: Floats, away: Floats) -> Floats:
+        def remoteness(points: Floats, away: Floats, rough: bool) -> Floats:
             size = extent(level.slabs)
             spacing = level.spacing * np.clip(np.abs(points[:, :2]).max(axis=1) / level.reach, 1, size / level.reach)
-            return away / (0.8 * size) + np.maximum(points[:, 2], 0) / (2.4 * spacing)
+            return np.maximum(away / (0.7 * size), points[:, 2] / ((2.4 if rough else 6.0) * spacing))
 
         def far(points: Floats) -> Complexes:
-            return charges.field(points, proxy_of(level).nodes, proxy_of(level).charges(self._moments(port)))
+            return charges.field(points, proxy_of(level).nodes, self._charges(port))
 
         return Side(assembly.slabs, self.frames[port], port, parts, assembly.own.ripple, remoteness, far)
 
@@ -134,7 +140,7 @@ class General(Solution):
         nodes, strengths = {}, {}
         for port in self.outside:
             frame, proxy = self.frames[port], proxy_of(self.levels[port])
-            nodes[port], strengths[port] = frame.outwards(proxy.nodes), frame.sign * proxy.charges(self._moments(port))
+            nodes[port], strengths[port] = frame.outwards(proxy.nodes), frame.sign * self._charges(port)
             field = frame.sign * (self.winding_fields[port] @ frame.axes.T)[:, None] * self.ports[1 - port, :, None]
             if port and 0 in nodes:
                 field = field + charges.field(nodes[1], nodes[0], strengths[0])

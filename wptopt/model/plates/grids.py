@@ -61,6 +61,13 @@ class Grid(ABC):
     def sample(self, coefficients: Numbers, points: Floats, planes: Ints) -> Complexes:
         """Value, ∂/∂x and ∂/∂y (3, points, sets) of splines (sectors, i, planes, sets, j), each point in its plane."""
 
+    @abstractmethod
+    def tabulate(self, coefficients: Numbers, first: Floats, second: Floats) -> Numbers:
+        """∂/∂x and ∂/∂y of one function and the value of another (3, first, second) on a grid of both coordinates.
+
+        Their splines are `coefficients` (sectors, i, 2, j), and may end at a plate's rim.
+        """
+
 
 class Polar(Grid):
     """Cubic splines in r, times cos mφ or sin mφ."""
@@ -90,6 +97,15 @@ class Polar(Grid):
         result[1], result[2] = cos * result[1] - sin * result[2], sin * result[1] + cos * result[2]
         return result
 
+    def tabulate(self, coefficients: Numbers, first: Floats, second: Floats) -> Numbers:
+        r = np.maximum(first, 1e-9 * self.axes[0].breaks[1])
+        values, slopes = (table[:, : coefficients.shape[1]] for table in self.axes[0].table(r))
+        factors, turned = harmonics(self.sectors, second)
+        along, plain = coefficients[..., 0].T
+        radial, around = slopes @ along @ factors.T, values / r[:, None] @ along @ turned.T
+        cos, sin = np.cos(second), np.sin(second)
+        return np.array([cos * radial - sin * around, sin * radial + cos * around, values @ plain @ factors.T])
+
 
 class Cartesian(Grid):
     """Quadratic splines in |x| and |y|, even or odd."""
@@ -112,6 +128,16 @@ class Cartesian(Grid):
         result = _sample(coefficients, planes, first, second, factors, 0 * factors)
         result[1:] *= signs.T[:, :, None]
         return result
+
+    def tabulate(self, coefficients: Numbers, first: Floats, second: Floats) -> Numbers:
+        tables = []
+        for axis, x, count in zip(self.axes, (first, second), coefficients.shape[1::2], strict=True):
+            signs = np.where(x < 0, -1.0, 1.0)[:, None]
+            values, slopes = (table[:, :count] * signs ** axis.orders[:, None, None] for table in axis.table(np.abs(x)))
+            tables.append((values, slopes * signs))
+        (u, du), (v, dv) = tables
+        terms = ((du, 0, v), (u, 0, dv), (u, 1, v))
+        return np.array([np.hstack(a @ coefficients[:, :, which]) @ np.vstack(b.mT) for a, which, b in terms])
 
 
 @stored

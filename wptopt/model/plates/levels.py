@@ -17,7 +17,7 @@ from wptopt.notation import engineering
 
 _DEGREES = (10, 13, 17, 22, 28, 38)
 # Distance to the other side, in units of `Level.spacing`: a wave of the finest polynomial decays by e to this power.
-_AIM, _WARN, _REFUSE = 2.5, 1.1, 0.5
+_AIM, _WARN, _REFUSE = 2.5, 1.25, 0.5
 
 _ANGLES = np.arange(32) * math.pi / 16
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -47,16 +47,34 @@ def winding_points(coil: Coil, standoff: float) -> Floats:
     return np.concatenate([np.column_stack([flat, np.full(len(flat), z)]) for z in heights])
 
 
-def level_for(slabs: Slabs, clearance: float, spread: float, name: str) -> tuple[Level, tuple[str, ...]]:
-    """The level, and warnings, for a side `clearance` from the other, all within `spread` of its axis."""
+def cancellation(slabs: Slabs, standoff: float, size: float) -> float:
+    """Roughly how many times a metal weakens the far field of a winding of half-size `size`, with its image."""
+    depth = standoff
+    for slab in slabs:
+        if slab.eddy:
+            return max(size / 4 / (depth - slab.top + max(1 / (slab.eddy * slab.thickness), slab.eddy**-0.5)), 1.0)
+        depth += abs(slab.susceptibility) * slab.thickness
+    return 1.0
+
+
+def level_for(
+    slabs: Slabs, clearance: float, spread: float, weakened: float, name: str
+) -> tuple[Level, tuple[str, ...]]:
+    """The level, and warnings, for a side `clearance` from the other, all within `spread` of its axis.
+
+    What is left of a field that the plates have `weakened` so many times must be as accurate as any other.
+    """
+    margin = math.log(weakened)
     reach = reach_for(extent(slabs), spread + clearance)
     size = crowding(extent(slabs), reach)[1]
     allowed = _DEGREES[: max(len(_DEGREES) + 1 - len(slabs), 3)]
-    degree = next((each for each in allowed if each * clearance >= _AIM * size * (1 - 1e-9)), allowed[-1])
+    degree = next(
+        (each for each in allowed if each * clearance >= (_AIM + 2 * margin) * size * (1 - 1e-9)), allowed[-1]
+    )
     level, warnings = Level(slabs, degree, reach), []
-    if clearance < _WARN * level.spacing:
+    if clearance < (_WARN + margin) * level.spacing:
         near = f"the other coil or its plates come within {engineering(clearance, 'm')} of {name}'s plates"
-        enough = engineering(_WARN * level.spacing, "m")
+        enough = engineering((_WARN + margin) * level.spacing, "m")
         if clearance < _REFUSE * level.spacing:
             remedy = f"keep them {enough} apart, make the plates smaller, or use round coils and plates on one axis"
             raise DesignError("gap", f"{near}, too close to solve in this pose; {remedy}")

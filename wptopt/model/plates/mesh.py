@@ -13,7 +13,7 @@ from wptopt.model.plates.slab import Slab, Slabs, extent
 
 _SPREAD = 0.5  # growth of the knot spacing with distance from a zone
 _FAR = 100.0  # space ends this many spans away
-_SAME_RIM = 1e-5
+SAME_RIM = 1e-5  # rims that differ by less, relatively, are merged
 
 
 class Zone(NamedTuple):
@@ -49,7 +49,7 @@ class Mesh(NamedTuple):
         own = [slab for slab in self.slabs if slab.round == radial]
         rims: list[float] = []
         for rim in sorted(slab.half_sizes[axis] for slab in own):
-            if not rims or rim > rims[-1] * (1 + _SAME_RIM):
+            if not rims or rim > rims[-1] * (1 + SAME_RIM):
                 rims.append(rim)
         outermost = max(slab.half_sizes[axis] if not radial else max(slab.half_sizes) for slab in self.slabs)
         ends = np.array([0.0, *rims, _FAR * self.span])

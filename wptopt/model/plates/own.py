@@ -11,12 +11,14 @@ from wptopt.arrays import Floats
 from wptopt.formulas._agm import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.geometry import shapes
+from wptopt.model.plates.cache import stored
 from wptopt.model.plates.grids import Numbers
 from wptopt.model.plates.mesh import Mesh, own_zone, span_for
 from wptopt.model.plates.ripple import Ripple, cutoff, long_waves
 from wptopt.model.plates.slab import Slabs, extent
 from wptopt.model.plates.source import depth_factor, half_size, spectrum
 from wptopt.model.plates.stack import stack_on
+from wptopt.model.plates.system import System, factorise
 
 
 class Own(NamedTuple):
@@ -39,10 +41,15 @@ def solve_own(coil: Coil, slabs: Slabs, standoff: float) -> Own:
         wave = spectrum(coil, grid, zone) * depth_factor(coil, grid.wavenumbers, standoff)
         waves.append(np.stack([wave, wave * long_waves(grid.wavenumbers, limit)], axis=2))
     load = stack.load(waves)
-    solution = stack.solve(load)
+    solution = _system(slabs, mesh).solve(load)
     ripple = Ripple(coil, slabs, standoff, limit) if limit < math.inf else None
     inductance = MU0 * complex(load[:, 1] @ solution[:, 1]) + (ripple.inductance if ripple else 0)
     return Own(mesh, inductance, solution[:, :1].copy(), solution[:, 1:].copy(), ripple)
+
+
+@stored
+def _system(slabs: Slabs, mesh: Mesh) -> System:
+    return factorise(stack_on(slabs, mesh))
 
 
 def _mesh(coil: Coil, slabs: Slabs, standoff: float) -> Mesh:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wptopt.arrays import Complexes, Floats
+from wptopt.model.plates.flux import peak_flux_density
 from wptopt.model.plates.side import Side
 
 _POINTS = 8192  # field points in memory at once
@@ -70,13 +71,16 @@ class Reaction(NamedTuple):
         """Why the result may be less accurate than documented."""
         return self.solution.warnings
 
-    def field(self, points: ArrayLike) -> Complexes:
-        """B (T) per ampere of each coil at `points` (P, 3), shape (ports, P, 3)."""
+    def field(self, points: ArrayLike, *, rough: bool = False) -> Complexes:
+        """B (T) per ampere of each coil at `points` (P, 3), shape (ports, P, 3); NaN inside a metal plate.
+
+        `rough` is for points on a winding: it is quicker, and allows a few per cent in the other side's share.
+        """
         turned = np.asarray(points, dtype=float).reshape(-1, 3) @ self.turn.T
         field = np.zeros((len(turned), len(self.solution.inductance), 3), dtype=complex)
         for side in filter(None, map(self.solution.side, range(field.shape[1]))):
             for start in range(0, len(turned), _POINTS):
-                field[start : start + _POINTS] += side.field(turned[start : start + _POINTS])
+                field[start : start + _POINTS] += side.field(turned[start : start + _POINTS], rough=rough)
         return (field.reshape(-1, 3) @ self.turn).reshape(field.shape).swapaxes(0, 1)
 
     def wrench(self, currents: ArrayLike) -> tuple[Floats, Complexes]:
@@ -94,4 +98,4 @@ class Reaction(NamedTuple):
         """The highest B (T) in the ferrite of tx (0) or rx (1), averaged through its thickness, at its peak in time."""
         plates = self.solution.side(side)
         amplitudes = np.asarray(currents, dtype=complex) * (math.sqrt(2) if self.frequency else 1)
-        return plates.peak_flux_density(amplitudes, axisymmetric=self.axisymmetric) if plates else 0.0
+        return peak_flux_density(plates, amplitudes, axisymmetric=self.axisymmetric) if plates else 0.0

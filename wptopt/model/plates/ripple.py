@@ -93,12 +93,6 @@ class Ripple:
 
         return self._sum(points, 0.0, mean)
 
-    def under_turns(self) -> Floats:
-        """Points (direction, turn, 2) under the middle of some turns, at the middle of their sides."""
-        radii = np.array(self.coil.radii[:: math.ceil(self.coil.turns / 32)])
-        directions = _flats(shapes.SIDES[self.coil.shape] or 4)[:, None]
-        return directions * (radii[:, None] + np.array([0.0, self.coil.stretch]))
-
     def _profile(self, behind: Slabs, z: float) -> Complexes:
         if z < 0:
             return _scattered(behind, self.k, z)

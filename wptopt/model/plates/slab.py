@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wptopt.arrays import Complexes, Floats
+from wptopt.arrays import Bools, Floats
 from wptopt.formulas._agm import MU0
 from wptopt.model.plate import Plate
 
@@ -46,31 +46,15 @@ class Slab(NamedTuple):
             beyond = np.hypot(np.maximum(x, 0), np.maximum(y, 0)) + np.minimum(np.maximum(x, y), 0)
         return beyond
 
+    def contains(self, points: Floats) -> Bools:
+        """Which of `points` (..., 3) lie in the slab."""
+        return (self.beyond_rim(points) < 0) & (points[..., 2] < self.top) & (points[..., 2] >= self.bottom)
+
     def distance(self, points: Floats) -> Floats:
         """Distance from `points` (..., 3) to the slab; 0 inside."""
         axial = np.maximum(points[..., 2] - self.top, self.bottom - points[..., 2])
         distance: Floats = np.hypot(np.maximum(self.beyond_rim(points), 0), np.maximum(axial, 0))
         return distance
-
-    def face_admittances(self, k: Floats) -> tuple[Complexes, Complexes]:
-        """jωµ0 × the admittance of current sheets on the two faces that stand for the metal between them.
-
-        They are exact for a wave of wavenumber `k` along an unbounded slab (the differential surface admittance of
-        De Zutter and Knockaert, IEEE Trans. MTT 53, 2526, 2005): first for opposed currents, then for equal ones.
-        """
-        half = self.thickness / 2
-        k = np.maximum(k, 1e-9 / half)
-        eddy = np.maximum(self.eddy, 1e-6 * (k * k + half**-2))  # below this, linear in frequency, and rounding looms
-        q = np.sqrt(k * k + 1j * eddy)
-        metal, air, scale = np.tanh(q * half), np.tanh(k * half), self.eddy / eddy
-        return scale * (q / metal - k / air), scale * (q * metal - k * air)
-
-    def rim_admittance(self) -> complex:
-        """The same for the side wall: what the faces lack, at a straight edge, of the current a uniform E drives."""
-        odd = np.arange(1, 400, 2)
-        k = odd * math.pi / self.thickness
-        q = np.sqrt(k * k + 1j * self.eddy)
-        return complex(1j * self.eddy * np.sum(8 / (odd * math.pi) ** 2 * (2 / q - 1 / (q + k))))
 
 
 Slabs = tuple[Slab, ...]

@@ -1,0 +1,1 @@
+"""Finite-element solutions (NGSolve, the bench extra) for coils with plates."""

@@ -28,15 +28,16 @@ def range_warnings(coil: Coil, frequency: float, depth: float) -> list[str]:
             f"the litz strands are {conductor.strand_diameter / depth:.1f} skin depths thick, so the loss depends on "
             "how they are packed and is uncertain; use finer strands or solid wire"
         )
-    radii = [radius + coil.stretch / 2 for radius in coil.radii]
+    radii = [radius + min(coil.stretch, 0) for radius in coil.radii]
     bending = sum(1 / radius for radius in radii) / sum(radii)
-    sides = shapes.SIDES[coil.shape]
-    if conductor.width * conductor.height * bending > _THICK or conductor.width**2 * bending > _WIDE:
+    sides, mean = shapes.SIDES[coil.shape], sum(radii) / coil.turns + abs(coil.stretch) / 2
+    wide = _WIDE / 2 if coil.stretch else _WIDE  # the eddy currents of a rectangle's opposite sides do not interact
+    if conductor.width * conductor.height * bending > _THICK or conductor.width**2 * bending > wide:
         warnings.append(
             "the conductor is large for turns this small, so resistance may be off by more than 5 % and inductance by "
             "more than 1 %"
         )
-    elif sides and conductor.width * len(radii) / (sides * sum(radii)) > _CORNERS:
+    elif sides and conductor.width / (sides * mean) > _CORNERS:
         warnings.append(
             "the conductor is wide for sides this short, and the current cuts the corners, so resistance may be off by "
             "more than 5 % and inductance by more than 1 %"

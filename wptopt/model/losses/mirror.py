@@ -29,7 +29,7 @@ def reflection(plates: list[Plate], frequency: float, wavenumbers: Floats) -> Co
             tanh = np.tanh(rate * thickness)
             admittance = own * (admittance + own * tanh) / (own + admittance * tanh)
         behind = plate.distance
-    return (wavenumbers - admittance) / (wavenumbers + admittance)
+    return np.asarray((wavenumbers - admittance) / (wavenumbers + admittance), complex)
 
 
 def images(coil: Coil, frequency: float, scale: float) -> list[tuple[float, complex]]:

@@ -54,12 +54,12 @@ def resolve(coil: Coil, frequency: float) -> Resolution:
     layer_gap = max(min([2 * distance, *(b - a for a, b in pairwise(coil.layer_depths))]) - conductor.height, 0.0)
     if isinstance(conductor, Trace):
         wanted = trace_section.wanted_orders(conductor, depth, turn_gap, layer_gap)
-        least = trace_section.LEAST_ORDERS
+        least, most = trace_section.LEAST_ORDERS, trace_section.MOST_ORDER
     else:
         wanted = (round_section.wanted_order(conductor, depth, min(turn_gap, layer_gap)),) * 2
-        least = (round_section.LEAST_ORDER,) * 2
+        least, most = (round_section.LEAST_ORDER,) * 2, round_section.MOST_ORDER
 
-    orders = wanted
+    orders = min(wanted[0], most), min(wanted[1], most)
     while (unknowns := count * _eddy_modes(conductor, orders)) > MAX_UNKNOWNS:
         if orders == least:
             raise DesignError(
@@ -92,4 +92,4 @@ def _sites(conductor: Conductor, distance: float, orders: tuple[float, float]) -
     thin, long = sorted((conductor.width, conductor.height))
     count = int(min(3 + 1.5 * math.sqrt(long / distance), 2 + long / thin, max(orders) + 1, 12))
     axis = 1 + 0j if conductor.width >= conductor.height else 1j
-    return trace_section.gauss(count)[0] * (axis * long / 2)
+    return np.asarray(trace_section.gauss(count)[0] * (axis * long / 2), complex)

@@ -11,7 +11,7 @@ from wptopt.model.conductors import Litz, Wire
 from wptopt.model.losses.section import LEAST_SHARE, Section, Stencil, multipole_series
 
 LEAST_ORDER = 2.0
-_MOST_ORDER = 30.0
+MOST_ORDER = 30.0
 
 
 def wanted_order(conductor: Wire | Litz, depth: float, gap: float) -> float:
@@ -22,7 +22,7 @@ def wanted_order(conductor: Wire | Litz, depth: float, gap: float) -> float:
     radius = conductor.diameter / 2
     if isinstance(conductor, Litz):
         return LEAST_ORDER + 4 * abs(bundle_reflection(conductor, depth)) * radius / (radius + 4 * gap)
-    return min(max(LEAST_ORDER, 1.5 + 2.0 * math.sqrt(radius / (gap + depth))), _MOST_ORDER)
+    return max(LEAST_ORDER, 1.5 + 2.0 * math.sqrt(radius / (gap + depth)))
 
 
 def mode_count(order: float) -> int:

@@ -69,7 +69,7 @@ class System(NamedTuple):
 def assemble(section: Section, radii: Floats, heights: Floats, layers: int, images: list[Image]) -> System:
     """The system of rings at `radii` and `heights`, listed turn by turn."""
     count, modes = len(radii), section.degrees.shape[1]
-    centres = (radii + 1j * heights) / section.scale
+    centres = np.asarray((radii + 1j * heights) / section.scale, complex)
     nodes, means, duals = section.stencil
     first = duals.shape[1]
     roots = np.sqrt(2 * math.pi * np.add.outer(radii, section.scale * nodes.real))
@@ -85,7 +85,8 @@ def assemble(section: Section, radii: Floats, heights: Floats, layers: int, imag
     straight = Straight.between(section, centres, centres)
     own += couple(straight, centres, nodes, duals, section.stiffness, uniform, balance, matrix, induced)
     for image in images:
-        mirrored, driven = centres.conj() + 2j * image.height / section.scale, np.zeros_like(induced)
+        mirrored = np.asarray(centres.conj() + 2j * image.height / section.scale, complex)
+        driven = np.zeros_like(induced)
         straight = Straight.between(section, centres, mirrored)
         reflect(straight, centres, mirrored, image.reflection, uniform, matrix, driven)
         if section.near is None:  # the plates' field at the centre of a round section drives only its dipoles

@@ -16,7 +16,7 @@ from wptopt.model.conductors import Trace
 from wptopt.model.losses.section import LEAST_SHARE, Section, Stencil, fade, multipole_series, share, soft_min
 
 LEAST_ORDERS = (2.0, 1.0)
-_MOST_ORDER = 24.0
+MOST_ORDER = 24.0
 _MOST_DEGREES, _MOST_POLYNOMIALS = 64, 1024
 _SERIES_TERMS = 20
 _FIRST = [(0, 0), (1, 0), (2, 0), (0, 1), (1, 1), (2, 1)]
@@ -28,12 +28,12 @@ def wanted_orders(trace: Trace, depth: float, turn_gap: float, layer_gap: float)
     blur = depth * max(1, 2 * depth / thin)  # the finest detail that eddy currents can have
     detail = soft_min(turn_gap + 1e-3 * thin, layer_gap + 1e-3 * thin) + blur
     across, up = (3.5 * side / diagonal + 1.0 * math.sqrt(side / detail) for side in (trace.width, trace.height))
-    return min(max(across, LEAST_ORDERS[0]), _MOST_ORDER), min(max(up, LEAST_ORDERS[1]), _MOST_ORDER)
+    return max(across, LEAST_ORDERS[0]), max(up, LEAST_ORDERS[1])
 
 
 def mode_count(orders: tuple[float, float]) -> int:
     """Modes of a section of these orders."""
-    return _modes(*_tops(orders), False).shape[1]
+    return len(_modes(*_tops(orders), False)[0])
 
 
 def resolves(trace: Trace, depth: float) -> bool:

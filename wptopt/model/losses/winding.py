@@ -160,7 +160,7 @@ class _Winding:
         if count not in self._pickups:
             self._pickups[count] = _pickup(self.section, self._sites[:count])
         roots = np.sqrt(places.weights * self._radii)[..., None] * (2 * math.pi / MU0)
-        scaled = local.reshape(*places.weights.shape, -1) * (roots + 0j)
+        scaled = np.asarray(local.reshape(*places.weights.shape, -1) * roots, complex)
         return scaled @ self._pickups[count] * math.sqrt(2 * math.pi), scaled.reshape(local.shape)[..., :2].mean(axis=2)
 
 
@@ -186,10 +186,10 @@ def _pickup(section: Section, sites: Complexes) -> Floats:
     Without sources in the section, the potential is Re F(z) with F′ = B_axial + j B_outwards. F′ is interpolated.
     """
     count = len(sites)
-    weights = section.scale * section.coefficients(count)[1:].T
+    weights = section.coefficients(count)[1:].T
     if count > 1:
         powers = np.vander(sites / section.scale, increasing=True) * np.arange(1, count + 1)
-        weights = np.linalg.solve(powers.T, weights)
+        weights = np.linalg.solve(powers.T, weights).astype(complex)
     pickup = np.zeros((count, 3, weights.shape[1]))
     pickup[:, 0], pickup[:, 2] = -weights.imag, weights.real
-    return pickup.reshape(3 * count, -1)
+    return section.scale * pickup.reshape(3 * count, -1)

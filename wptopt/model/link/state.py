@@ -12,6 +12,8 @@ from wptopt.model.link.circuit import Circuit, rectifier_ratio
 from wptopt.model.link.spec import Link
 from wptopt.model.link.tuning import UNCOUPLED
 
+_ROUNDING = 1e-11  # rad; what is left of a tuned link's phase
+
 
 @dataclass(frozen=True, eq=False)
 class LinkState:
@@ -80,6 +82,7 @@ def solve(link: Link, z: Complexes, frequency: Floats | float, *, load: Floats |
             voltage = np.where(uncoupled, np.inf, drive * np.sqrt(link.power / output))
             power = np.where(np.isfinite(voltage), link.power, np.nan)
         scale = np.where(np.isfinite(voltage), voltage, np.nan) / unit.source_voltage
+        phase = np.angle(apparent)
         across = np.array([unit.part_voltages["tx_capacitance"], unit.part_voltages["rx_capacitance"]])
         return LinkState(
             link,
@@ -90,6 +93,6 @@ def solve(link: Link, z: Complexes, frequency: Floats | float, *, load: Floats |
             efficiency=output / apparent.real,
             output_power=power,
             source_voltage=voltage,
-            input_phase=np.angle(apparent),
+            input_phase=np.where(np.abs(phase) < _ROUNDING, 0.0, phase),
             capacitor_voltage=(np.abs(across) * (voltage / drive)).T,
         )

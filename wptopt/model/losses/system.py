@@ -19,7 +19,7 @@ MAX_UNKNOWNS = 8192
 """In single precision, the matrix then takes 512 MiB."""
 _DOUBLE_UP_TO = 1500
 _LARGEST_BLOCK = 1024
-_TOLERANCE, _MAX_STEPS = 1e-7, 1000
+_TOLERANCE, _ROUGHLY, _MAX_STEPS = 1e-7, 1e-5, 1000
 
 
 class Image(NamedTuple):
@@ -39,12 +39,12 @@ class System(NamedTuple):
     preconditioner: Complexes
     """The inverse of one diagonal block, which serves for all."""
 
-    def solve(self, drives: Complexes, least: float = 0.0) -> tuple[Complexes, Complexes]:
-        """``matrix⁻¹ drive`` and ``driveᵀ matrix⁻¹ drive`` for each row of `drives`.
+    def reaction(self, drives: Complexes, least: float = 0.0) -> complex:
+        """``driveᵀ matrix⁻¹ drive``, summed over the rows of `drives`.
 
         Conjugate gradients for complex symmetric matrices (van der Vorst and Melissen, IEEE Trans. Magn. 26, 706,
-        1990). The error of the second result is the square of the residual's. It is held small beside `least`, or
-        else beside the result itself.
+        1990). The error is the square of the residual's. It is held very small beside `least`; without that, the
+        result is an estimate, good to about five digits.
         """
         size = len(self.preconditioner)
         solution, residual = np.zeros_like(drives), drives.copy()
@@ -52,9 +52,9 @@ class System(NamedTuple):
         for _ in range(_MAX_STEPS):
             smoothed = (residual.reshape(-1, size) @ self.preconditioner).reshape(drives.shape)
             error = abs(residual * smoothed).sum()
-            least = least or 0.01 * error
+            least = least or _ROUGHLY / _TOLERANCE * error
             if error <= _TOLERANCE * least:
-                return solution, ((drives + residual) * solution).sum(axis=1)
+                return complex(np.dot((drives + residual).ravel(), solution.ravel()))
             # The rows share their steps, as one block-diagonal system.
             product = np.dot(residual.ravel(), smoothed.ravel())
             direction = smoothed + product / last * direction

@@ -86,10 +86,10 @@ class Response:
         winding = self._winding(outside=bool(self._coil.backing) or conductor.height > conductor.width)
         local = around.local(np.reshape(field, (*around.weights.shape, -1, 3)))
         drives, fields = winding.drives(around, local)
-        currents, _ = winding.system.solve(drives.reshape(len(drives), -1))
+        phases = np.concatenate([drives.real, drives.imag]).astype(complex) if drives.imag.any() else drives
         radial, along = (fields * fields.conj()).sum(axis=(0, 1))
         radial *= 0 if winding.section.degrees[1].any() else 1 + conductor.height / conductor.width
-        power = np.vdot(currents, drives) + winding.section.lengthwise * (along + radial)
+        power = winding.section.lengthwise * (along + radial) - winding.system.reaction(phases.reshape(len(phases), -1))
         return max(float((self._unit * power).real), 0.0)
 
     def _winding(self, *, outside: bool) -> "_Winding":
@@ -126,8 +126,7 @@ class Response:
         return self._reaction(winding, drives) + winding.section.lengthwise * complex(np.sum(fields[..., 1] ** 2))
 
     def _reaction(self, winding: "_Winding", drives: Complexes) -> complex:
-        _, reactions = winding.system.solve(drives.reshape(len(drives), -1), abs(self._dc_resistance / self._unit))
-        return -complex(reactions.sum())
+        return -winding.system.reaction(drives.reshape(len(drives), -1), abs(self._dc_resistance / self._unit))
 
     def _in_ohms(self, winding: "_Winding", reaction: complex) -> complex:
         impedance = self._unit * (self._lengthening * winding.system.own + reaction)

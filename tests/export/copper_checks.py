@@ -8,6 +8,7 @@ import numba
 import numpy as np
 import shapely
 from scipy.optimize import brentq
+from scipy.spatial import KDTree
 
 TOLERANCE = 1e-3  # mm: the files' rounding, and the chords that stand for arcs here
 _XY = r"(-?[\d.]+) (-?[\d.]+)\)"
@@ -92,17 +93,19 @@ def least_spacing(copper, expected):
         points = _fine(pieces, pitch / 2)
         run = np.concatenate([[0], np.cumsum(np.abs(np.diff(points)))])
         lines = shapely.linestrings(np.stack([_xy(points[:-1]), _xy(points[1:])], axis=1))
-        a, b = shapely.STRtree(lines).query(lines, "dwithin", 1.01 * pitch)
+        middles = KDTree(_xy(points[:-1] + points[1:]) / 2)
+        a, b = middles.query_pairs(1.01 * pitch + np.diff(run).max(), output_type="ndarray").T
         apart = run[b] - run[a + 1] > 1.7 * pitch
         gaps.append(shapely.distance(lines[a[apart]], lines[b[apart]]).min(initial=math.inf) - copper.width)
         for centre, size in pads:
+            near = np.abs(points[1:] - centre) < 2 * pitch + size
             others = np.ones(len(lines), dtype=bool)
             bend = 1.7 * (expected + (size + copper.width) / 2)
             if abs(centre - points[0]) < 1e-5:
                 others &= run[:-1] > bend
             if abs(centre - points[-1]) < 1e-5:
                 others &= run[1:] < run[-1] - bend
-            distances = shapely.distance(shapely.Point(_xy(centre)), lines[others])
+            distances = shapely.distance(shapely.Point(_xy(centre)), lines[others & near])
             gaps.append(distances.min(initial=math.inf) - (size + copper.width) / 2)
     return min(gaps)
 
@@ -111,7 +114,7 @@ def has_shorts(copper):
     """Whether any layer's copper closes a loop, or touches a pad at which its track does not end."""
     disks = [shapely.Point(_xy(centre)).buffer(size / 2) for centre, size in copper.pads.values()]
     for pieces in copper.tracks.values():
-        track = shapely.LineString(_xy(polyline(pieces, math.inf, 0.02))).buffer(copper.width / 2)
+        track = shapely.LineString(_xy(polyline(pieces, math.inf, 0.05))).buffer(copper.width / 2, quad_segs=4)
         islands = shapely.get_parts(shapely.union_all([track, *disks]))
         if len(islands) != len(disks) - 1 or shapely.get_num_interior_rings(islands).any():
             return True

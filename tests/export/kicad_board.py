@@ -10,7 +10,11 @@ from pathlib import Path
 
 import pcbnew
 
-Point = pcbnew.wxPoint if pcbnew.Version().startswith("6") else pcbnew.VECTOR2I
+IS_SIX = pcbnew.Version().startswith("6")
+Point = pcbnew.wxPoint if IS_SIX else pcbnew.VECTOR2I
+IGNORED = {"track_dangling", "lib_footprint_issues"}  # the board has loose leads and no project
+if not IS_SIX:
+    IGNORED.add("hole_clearance")  # reported wherever copper enters a via without a net
 MM = 1_000_000
 
 
@@ -29,11 +33,11 @@ def add_track(board, net, layer, start, end):
 
 
 def violations(board, path):
-    """The kinds of violation, but for those that come from a board without a project or with loose leads."""
+    """The kinds of violation that the design rule check finds."""
     board.BuildConnectivity()
-    pcbnew.WriteDRCReport(board, str(path), pcbnew.EDA_UNITS_MILLIMETRES if Point is pcbnew.wxPoint else 1, True)
+    pcbnew.WriteDRCReport(board, str(path), pcbnew.EDA_UNITS_MILLIMETRES if IS_SIX else 1, True)
     found = re.findall(r"^\[(\w+)\]", path.read_text(encoding="utf-8"), re.MULTILINE)
-    return sorted(set(found) - {"track_dangling", "lib_footprint_issues"})
+    return sorted(set(found) - IGNORED)
 
 
 def poured(board, box):
@@ -68,16 +72,15 @@ def examine(file):
     edge.SetLayer(pcbnew.Edge_Cuts)
     board.Add(edge)
 
-    for pad in footprint.Pads():
-        net = pcbnew.NETINFO_ITEM(board, pad.GetNumber())
-        board.Add(net)
-        pad.SetNet(net)
     for number in "12":  # lead each terminal straight out; an inner one leaves on the free layer
         pad = footprint.FindPadByNumber(number)
+        net = pcbnew.NETINFO_ITEM(board, number)
+        board.Add(net)
+        pad.SetNet(net)
         inner = number == "2" and layers % 2
         start = pad.GetPosition()
         end = Point(0, 0) if inner else Point(int(start.x * 1.15), int(start.y * 1.15))
-        add_track(board, pad.GetNet(), pcbnew.B_Cu if inner else pcbnew.F_Cu, start, end)
+        add_track(board, net, pcbnew.B_Cu if inner else pcbnew.F_Cu, start, end)
 
     result = {
         "description": (getattr(footprint, "GetLibDescription", None) or footprint.GetDescription)(),

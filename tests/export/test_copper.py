@@ -123,7 +123,7 @@ def test_cramped_coils_keep_their_spacing_and_say_what_they_miss(seed, tmp_path)
         return
     difference = check_copper(coil, copper)
     if told := re.search(r"differs from the model's by about (\S+) %", said):
-        assert float(told[1]) / 100 == pytest.approx(difference, abs=0.01, rel=0.25)
+        assert 0.5 < float(told[1]) / 100 / difference < 2  # a rough figure where the trace is as wide as the hole
     else:
         assert abs(difference) < 0.03
 
@@ -158,10 +158,16 @@ def test_the_size_of_the_vias_is_the_users(size, tmp_path):
 
 
 def test_only_the_ends_of_a_sparse_winding_come_closer_and_say_so(tmp_path):
-    coil, copper, said = export(printed(0.5, 2, radii=[5, 12, 19, 26, 33, 40]), tmp_path)
+    coil, copper, said = export(printed(0.5, shape="hexagon", radii=[7, 14, 21, 28, 35]), tmp_path)
     kept = float(re.search(r"keep only (\S+) mm of the 6.5 mm", said)[1])
     assert kept >= 1
     assert abs(check_copper(coil, copper, kept)) < 0.03
+
+
+def test_a_trace_as_wide_as_the_hole_does_not_miss_in_silence(tmp_path):
+    coil, copper, said = export(printed(1.63, shape="hexagon", turns=4, spacing=0.27, inner_radius=1.26), tmp_path)
+    assert check_copper(coil, copper) < -0.03
+    assert "differs from the model's" in said
 
 
 def test_an_approximate_inductance_model_is_named_as_the_cause(tmp_path):

@@ -85,6 +85,7 @@ class Ring:
         else:  # quarters, which every reader takes
             self._breaks = [quarter * math.pi / 2 * radius for quarter in range(5)]
         self.length = self._breaks[-1]
+        self.shortest_side = min(b - a for a, b in pairwise(self._breaks))
         self.seam = self.point(0.0)
 
     @property

@@ -71,7 +71,7 @@ def _of_lines(starts: Complexes, steps: Complexes, points: Complexes, heights: F
 def _of_turns(coil: Coil, points: Complexes, heights: Floats) -> Complexes:
     """The vector potential of one layer's closed turns."""
     if coil.shape != "circle":
-        corners = np.array([coil.outline(radius) @ [1, 1j] for radius in coil.radii])
+        corners = np.array([coil.outline(radius) @ [1, 1j] for radius in coil.radii], dtype=complex)
         return _of_lines(corners.ravel(), (np.roll(corners, -1, axis=1) - corners).ravel(), points, heights)
     radii, distance = np.array(coil.radii), np.abs(points)[:, None]
     strength = 2 * radii**2 * circle_terms((radii - distance) ** 2 + heights**2, radii * distance)[0]

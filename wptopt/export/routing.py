@@ -3,6 +3,7 @@
 The turns keep the model's centre lines, but near their seam. There a track steps from one turn to the next along a
 *jog*. All jogs are arcs around one centre outside the coil, and lie at least a pitch apart, so they keep the spacing
 exactly. With a far centre they are straight. Vias and the innermost jogs are placed on further arcs of that family.
+Where no via is in the way, a polygon needs no arc: each turn's first side runs back to meet the turn outside it.
 
 Vias go through every layer. The inner ones stand in the coil's hole. The outer ones, which three or more layers need,
 stand within the outer size, and the turns give way to them along the same arcs.
@@ -54,11 +55,12 @@ class Plan(NamedTuple):
 
 
 class _Turn(NamedTuple):
-    """The part of a ring that a track follows."""
+    """The part of a ring that a track follows. If `mitred`, the jog that leads to it is a polygon's side run on."""
 
     ring: Ring
     first: float
     last: float
+    mitred: bool = False
 
 
 def route(coil: Coil, plan: Plan) -> Layout:
@@ -192,11 +194,29 @@ class _Router:
 
     def _turns(self, levels: list[float], inwards: bool) -> list[_Turn]:
         """Each ring between the jog outside it and the jog inside it, in the order of the current."""
+        mitres = self._mitres(levels)
         turns = []
-        for ring, pair in zip(self.rings, pairwise(levels), strict=True):
-            first, last = pair if inwards else pair[::-1]
-            turns.append(_Turn(ring, self._crossing(ring, first, 0.0), self._crossing(ring, last, ring.length)))
+        for index, (ring, (outside, inside)) in enumerate(zip(self.rings, pairwise(levels), strict=True)):
+            start, end = (0.0, ring.length) if inwards else (ring.length, 0.0)
+            outer_place = self._crossing(ring, outside, start)
+            inner_place = abs(end - mitres[index]) if index < len(mitres) else self._crossing(ring, inside, end)
+            if inwards:
+                turns.append(_Turn(ring, outer_place, inner_place, 0 < index <= len(mitres)))
+            else:
+                turns.append(_Turn(ring, inner_place, outer_place, index < len(mitres)))
         return turns if inwards else turns[::-1]
+
+    def _mitres(self, levels: list[float]) -> list[float]:
+        """How far from its seam each ring meets the next one's side, from the outside in until a via is in the way."""
+        mitres: list[float] = []
+        if self.outer.is_round or levels[0] > self.tolerance:
+            return mitres
+        for (outside, ring), level in zip(pairwise(self.rings), levels[1:], strict=False):
+            mitre = (outside.radius - ring.radius) / (ring.normal(0.0) / ring.normal(ring.length)).imag
+            if level > self._level(ring.seam) + self.tolerance or mitre >= outside.shortest_side:
+                break
+            mitres.append(mitre)
+        return mitres
 
     def _stub(self, hole: Hole, level: float) -> list[complex]:
         """A hole's centre, and the point at which its track meets the jog at `level`."""
@@ -242,10 +262,11 @@ class _Router:
 
         add(Segment(before[0], before[-1]))
         here, on_jog = before[-1], len(before) > 1
-        for ring, first, last in turns:
+        for ring, first, last, mitred in turns:
             if first >= last:
                 raise NoRoomError
-            add(Segment.about(self.centre, here, ring.point(first)) if on_jog else Segment(here, ring.point(first)))
+            entry = ring.point(first)
+            add(Segment.about(self.centre, here, entry) if on_jog and not mitred else Segment(here, entry))
             track.segments.extend(ring.between(first, last))
             track.removed.extend(ring.between(0.0, first) + ring.between(last, ring.length))
             here, on_jog = ring.point(last), True

@@ -15,8 +15,9 @@ from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
 from wptopt.notation import engineering
 
+_PROMISE = 0.03
 _TOLERANCE = 0.025
-"""A larger relative change of inductance is reported: 3 %, less what the estimate may be out by."""
+"""A larger relative change of inductance is reported: the promise, less what the estimate may be out by."""
 _CLOSE_ENOUGH = 0.01
 _ANOTHER_COIL = 0.1
 """A layout that leaves out turns worth more of the inductance is refused."""
@@ -132,10 +133,12 @@ def _warnings(coil: Coil, wanted: Plan, chosen: _Candidate, closed_over_modelled
             "between turns, since the full spacing there would not fit or would change the inductance"
         )
     deviation = (1 + chosen.change) * closed_over_modelled - 1
-    if abs(deviation) > _TOLERANCE:
+    # The estimate follows the centre line. A wide conductor cuts its corners, and has up to this much less.
+    shortcut = min(0.06 * coil.conductor.width / coil.radii[-1], 0.02)
+    if abs(deviation) > _TOLERANCE or deviation - shortcut < -_PROMISE:
         cause = (
             f"inductance_model {coil.inductance_model} is an approximation; use turn_sum"
-            if chosen.miss <= _TOLERANCE
+            if abs(closed_over_modelled - 1) > chosen.miss
             else "its jogs, vias and leads are a large part of so small or sparse a coil; more turns, a smaller pitch "
             "or a larger size bring it closer"
         )

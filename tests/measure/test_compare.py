@@ -136,10 +136,30 @@ def test_a_series_capacitor_is_taken_out(tmp_path):
     assert "capacitive throughout" in compare(PAIR, analyser_file(tmp_path, frequency[:9], z[:9])).warnings[0]
 
 
+def test_swapped_leads_leave_the_other_values_alone(skrf, tmp_path):
+    frequency = np.linspace(1e6, 12e6, 100)
+    z = np.zeros((100, 2, 2), dtype=complex)
+    z[:, 0, 0], z[:, 1, 1] = coil(frequency), coil(frequency) + 1 / (2j * np.pi * frequency * 120e-12)
+    z[:, 0, 1] = z[:, 1, 0] = -2j * np.pi * frequency * 0.2e-6
+    skrf.Network(f=frequency, f_unit="Hz", z=z, z0=50).write_touchstone("pair", tmp_path)
+    measured = compare(PAIR, tmp_path / "pair.s2p").measured
+    assert measured["mutual_inductance"] == pytest.approx(0.2e-6)
+    assert measured["rx.resistance"] == pytest.approx(coil(frequency).real, rel=1e-4)
+
+
 def test_a_negative_resistance_is_pointed_out(tmp_path):
     result = compare(PAIR, analyser_file(tmp_path, np.array([1e5, 2e5]), np.array([-0.01 + 1j, 0.01 + 2j])))
     assert "negative at 1 of 2" in result.warnings[0]
     assert result.measured["tx.quality_factor"] == pytest.approx([np.nan, 200], nan_ok=True)
+
+
+def test_plates_count_and_the_link_does_not(tmp_path):
+    shield = {"material": "aluminium", "diameter": "60 mm", "thickness": "1 mm", "distance": "3 mm"}
+    shielded = {**PAIR, "tx": {**COIL, "backing": [shield]}, "frequency": "100 kHz"}
+    file = analyser_file(tmp_path, np.array([1e5]), coil(np.array([1e5])))
+    found = compare({**shielded, "link": {"power": "5 W"}}, file).model["tx.inductance"]
+    assert found == pytest.approx(load_design(shielded).design().metric("tx.inductance"), rel=1e-4)
+    assert found < 0.7 * compare(PAIR, file).model["tx.inductance"]
 
 
 def test_objects_compare_as_their_files_do(tmp_path):

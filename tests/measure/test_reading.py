@@ -112,6 +112,7 @@ def test_what_is_left_out_or_assumed_is_said(read, text, points, note):
         ("f (Hz),Trace 1: Gain: Magnitude (),Trace 2: Gain: Phase (°)\n1,2,3\n", "no impedance"),
         ("f (Hz),Magnitude (dB),Phase (deg)\n1,2,3\n", "Magnitude.*unknown unit"),
         (PLAIN.replace("(Hz)", "(mHz)"), "milli"),
+        (PLAIN.replace("(Ω)", "(mΩ)").upper(), "line 1.*milli in capitals"),
         (PLAIN.replace(".", ","), "line 2.*decimal commas"),
         ("f (kHz);Ls (uH);Rs (ohm)\n1,000;4,750;1,250\n", "line 2.*thousands"),
         (table("f (Hz),Z (Ω),phase", F, abs(Z), np.angle(Z)), "degrees or radians"),

@@ -177,7 +177,7 @@ def _match_polarity(measured: Complexes, model: Complexes, below_resonance: Bool
     """Reverse one measured port if that gives M the model's sign: it only tells which way round the leads were."""
     agreement = np.sign((measured[:, 0, 1] + measured[:, 1, 0]).imag * model[:, 0, 1].imag)
     if agreement[below_resonance].sum() < 0:
-        measured *= np.array([[1, -1], [-1, 1]])
+        measured[:, [0, 1], [1, 0]] *= -1
         warnings.append("the measured M has the opposite sign; it is shown as if one coil's leads were swapped")
 
 

@@ -31,4 +31,5 @@ class Measurement:
             notes = [*notes, "readings repeated at one frequency are averaged"]
         total = np.zeros((len(unique), *z.shape[1:]), dtype=complex)
         np.add.at(total, index, z[usable])
-        return cls(unique, total / counts[:, None, None], tuple(notes))
+        total /= counts[:, None, None]
+        return cls(unique, total, tuple(notes))

@@ -77,7 +77,8 @@ def _figure(comparison: Comparison, name: str) -> dict[str, Any]:
     factor, label = display_scale([float(np.median(np.abs(both))) if len(both) else 1.0], unit)
     y_axis: dict[str, Any] = {"title": {"text": label}}
     if name.endswith("resistance") and high > 30 * np.nanmin(model) > 0:
-        y_axis |= {"type": "log", "dtick": 1}
+        factor, label = 1.0, unit
+        y_axis = {"title": {"text": label}, "type": "log", "dtick": 1, "tickformat": "~g"}
     elif len(both) > 50 and np.ptp(both) > 3 * (high - low) > 0:
         y_axis["range"] = [(low - 0.5 * (high - low)) * factor, (high + 0.5 * (high - low)) * factor]
 
@@ -104,7 +105,7 @@ def _figure(comparison: Comparison, name: str) -> dict[str, Any]:
             "marker": {"symbol": "x"},
         },
     ]
-    layout = {"title": {"text": name}, "xaxis": x_axis, "yaxis": y_axis, "hovermode": "x unified"}
+    layout: dict[str, Any] = {"title": {"text": name}, "xaxis": x_axis, "yaxis": y_axis, "hovermode": "x unified"}
     if at := comparison.design_frequency:
         line = {"dash": "dot", "width": 1, "color": "gray"}
         layout["shapes"] = [{"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "line": line}]

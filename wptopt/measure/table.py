@@ -112,7 +112,7 @@ def _with_units(header: _Header, lines: list[str]) -> _Header:
 
 def _rows(lines: list[str], header: _Header, source: str, notes: list[str]) -> list[_Row]:
     """The rows of the table, all as wide as the header."""
-    rows = []
+    rows: list[_Row] = []
     for number, line in enumerate(lines[header.last_line :], header.last_line + 1):
         found = [] if _REMARK.match(line.strip()) else _cells(line, header.separator)
         if not any(found):
@@ -137,7 +137,8 @@ def _choose(header: _Header, source: str, notes: list[str]) -> tuple[tuple[str, 
     usable, faults = [], {}
     for column in header.columns:
         try:
-            _factor(column.unit, column.si_unit)
+            if _factor(column.unit, column.si_unit) == 1e6 and column.quantity in ("Rs", "X", "|Z|"):
+                raise InputError(f"{column.unit} is mega, but may be milli in capitals; write mΩ, or convert to Ω")
             usable.append(column)
         except InputError as error:
             faults[column.quantity] = f"column {column.title!r}: {error}"

@@ -41,7 +41,8 @@ def winding_impedance(design: Design, frequency: Floats) -> Complexes:
 
     own = z.real.diagonal(axis1=1, axis2=2)
     resistance = spread(z.real / scale(own)) * scale(np.exp(spread(np.log(own))))
-    return resistance + 1j * frequency[:, None, None] * spread(z.imag / nodes[:, None, None])
+    reactance = frequency[:, None, None] * spread(z.imag / nodes[:, None, None])
+    return np.asarray(resistance + 1j * reactance, dtype=complex)
 
 
 def capacitances(design: Design) -> Floats:
@@ -67,9 +68,10 @@ def review(design: Design, frequency: Floats, sides: tuple[str, ...]) -> tuple[l
     results = [replace(design, frequency=point, link=None, envelope={}).evaluate(names) for point in points]
     warnings: dict[str, str] = {}
     for point, (_, texts) in zip(points, results, strict=True):
+        at = engineering(point, "Hz")
         for text in texts:
             if "self-resonance" not in text:  # that warning is about leaving the capacitance out, and here it is in
-                warnings.setdefault(re.sub(r"[\d.]+", "", text), f"at {engineering(point, 'Hz')}: {text}")
+                warnings.setdefault(re.sub(r"[\d.]+", "", text), text if at in text else f"at {at}: {text}")
     return [results[0][0][name] for name in names[: len(sides)]], list(warnings.values())
 
 

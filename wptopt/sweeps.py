@@ -90,7 +90,7 @@ class Sweep:
             for start in range(0, len(self.frame), _CHUNK_POINTS):
                 cells = map(_cells, self.frame.iloc[start : start + _CHUNK_POINTS].to_numpy().T)
                 stream.write("".join(",".join(row) + "\n" for row in zip(*cells, strict=True)).encode())
-        units = {name: self.study.unit(name) for name in self.frame}
+        units = {name: self.study.unit(name) for name in self.varied + self.shown}
         drawn = self.frame[self.varied + self.shown]
         write_atomically(folder / REPORT, sweep_page(self.study.name, drawn, self.varied, units, self.warnings))
 

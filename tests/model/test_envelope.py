@@ -96,3 +96,13 @@ def test_contact_anywhere_in_the_envelope_is_refused(pose, envelope):
 def test_a_statistic_needs_an_envelope():
     with pytest.raises(DesignError, match="needs an envelope"):
         CoilPair(RING, RING, gap=0.01).metric("min(coupling)")
+
+
+def test_round_coils_over_a_box_of_offsets():
+    rng = np.random.default_rng(13)
+    tx, rx = random_coil(rng, "circle"), random_coil(rng, "circle", scale=0.3)
+    for offset_x in (0.01, 0.03):  # with the axis inside the box, and outside
+        box = {"offset_x": (-0.013, 0.029), "offset_y": (-0.046, 0.02)}
+        pair = CoilPair(tx, rx, gap=0.008, offset_x=offset_x, envelope=box)
+        for name in ("coupling", "torque", "axial_force", "force_y"):
+            assert_matches_scan(pair, name, 81)

@@ -1,34 +1,23 @@
-"""The extremes and the mean of a metric over a box of poses.
-
-A grid whose step follows the distance between the coils brackets every feature of the field. From its best local
-extremes, a compass search halves its step until a parabola through the neighbours promises under 0.1 % more. All poses
-lie on one dyadic lattice, so metrics share them, and so do designs, whose plates are then already factorised. A result
-depends on its own design and metric alone, never on what else is evaluated with it.
-"""
+"""Statistics of a metric over the envelope: which poses matter, and how fine a grid brackets every feature."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from wptopt.arrays import Bools, Floats, Ints
 from wptopt.model.engine.batch import Batch
-from wptopt.model.engine.metrics import METRICS, Metric
+from wptopt.model.engine.metrics import Metric
+from wptopt.model.engine.scan import ROUNDING, Measure, Scan
 from wptopt.model.geometry.clearance import clearance_bound
+from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.pose import OFFSET_X, OFFSET_Y, ROTATION, TILT_X
 from wptopt.model.rows import groups
 
-Measure = Callable[[Ints, Floats, Sequence[Metric]], Floats]
-"""Designs (m,), poses (m, 6) and metrics give values (metrics, m)."""
-
 _STEP = 0.75  # of the distance between the coils
 _ANGLE_STEP = np.pi / 8
-_GAIN, _SHARPNESS = 1e-3, 1e-2
-_STARTS, _ROUNDS, _FINEST = 3, 80, 2.0**-16
-_MEAN_TOLERANCE = 0.01  # between Simpson's and the trapezoid rule; Simpson's is then far closer
 _MOST_POSES = {False: 20_000, True: 750}  # in a grid, without plates and with them
-_ROUNDING = 1e-11
 _GRID_VALUES = 100_000
 
 
@@ -36,22 +25,51 @@ def statistics(
     batch: Batch, designs: Ints, metrics: Sequence[Metric], measure: Measure, warn: Callable[[Ints, str], None]
 ) -> dict[str, Floats]:
     """Each of `metrics`, all of them statistics, for `designs`."""
-    results = {metric.name: np.empty(len(designs)) for metric in metrics}
-    for directed in (False, True):
-        wanted = [metric for metric in metrics if metric.directed == directed]
+    folded = _box(batch, designs, fold=True)
+    boxes = [_box(batch, designs, fold=False), folded, _radial(batch, *folded)]
+    tasks: list[dict[tuple[str, str], Metric]] = [{}, {}, {}]
+    for metric in metrics:
+        for part in ("min", "max", "mean") if metric.statistic == "spread" else (metric.statistic,):
+            box = boxes[0 if metric.directed else 1 if part == "mean" else 2]
+            tasks[[np.array_equal(box, each) for each in boxes].index(True)][metric.base, part] = metric
+    found = {task: np.empty(len(designs)) for wanted in tasks for task in wanted}
+    for (low, high), wanted in zip(boxes, tasks, strict=True):
         if not wanted:
             continue
-        low, high = _box(batch, designs, fold=not directed)
         intervals, coarse = grid_intervals(batch, designs, low, high)
         warn(designs[coarse], "the envelope is too wide for its gap to be scanned finely; an extreme may be missed")
         for alike in groups(*intervals.T):
             poses = np.prod(intervals[alike[0]] + 1)
             for rows in np.array_split(alike, -(-len(alike) * poses // _GRID_VALUES)):
-                scan = _Scan(designs[rows], low[rows], high[rows], intervals[rows[0]], wanted, measure)
-                for metric in wanted:
-                    results[metric.name][rows] = scan.statistic(metric, _MOST_POSES[batch.has_plates])
+                grid = low[rows], high[rows], intervals[rows[0]], _MOST_POSES[batch.has_plates]
+                scan = Scan(designs[rows], *grid, list(wanted.values()), measure)
+                for (name, part), metric in wanted.items():
+                    found[name, part][rows] = scan.statistic(metric, part)
                 warn(designs[rows][scan.has_null], "the coupling changes sign within the envelope: there is a null")
-    return results
+
+    def result(metric: Metric) -> Floats:
+        if metric.statistic != "spread":
+            return found[metric.base, metric.statistic]
+        least, most, mean = (found[metric.base, part] for part in ("min", "max", "mean"))
+        return np.where(most - least <= ROUNDING * np.abs(most), 0.0, (most - least) / np.abs(mean))
+
+    return {metric.name: result(metric) for metric in metrics}
+
+
+def _is_round(coils: Coils) -> bool:
+    return not coils.sides and all(plate.diameter for backing in coils.backings for plate in backing)
+
+
+def _radial(batch: Batch, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Between round, parallel coils only the size of the offset matters, so its extremes lie on one line."""
+    low, high, offsets = low.copy(), high.copy(), slice(OFFSET_X, OFFSET_Y + 1)
+    if all(map(_is_round, batch.coils)):
+        flat = ~(low[:, TILT_X:].any(axis=1) | high[:, TILT_X:].any(axis=1))
+        rows = flat & (high > low)[:, offsets].all(axis=1)
+        nearest, farthest = np.maximum(np.maximum(low, -high), 0), np.maximum(-low, high)
+        for box, corner in ((low, nearest), (high, farthest)):
+            box[rows, OFFSET_X], box[rows, OFFSET_Y] = np.hypot(*corner[rows, offsets].T), 0
+    return low, high
 
 
 def _box(batch: Batch, designs: Ints, *, fold: bool) -> tuple[Floats, Floats]:
@@ -59,8 +77,7 @@ def _box(batch: Batch, designs: Ints, *, fold: bool) -> tuple[Floats, Floats]:
     assert batch.envelope is not None
     low, high = (batch.poses[designs] + batch.envelope[designs, end] for end in (0, 1))
     if fold:
-        rx = batch.coils[1]
-        if not rx.sides and all(plate.diameter for backing in rx.backings for plate in backing):
+        if _is_round(batch.coils[1]):
             low[:, ROTATION] = high[:, ROTATION] = 0
         still = (low == 0) & (high == 0)
         # Mirroring x reverses offset_x, rotation and tilt_y; mirroring y reverses offset_y, rotation and tilt_x.
@@ -89,170 +106,5 @@ def grid_intervals(batch: Batch, designs: Ints, low: Floats, high: Floats) -> tu
 def typical_poses(batch: Batch) -> int:
     """Roughly how many poses one extreme of the first design takes."""
     first = np.zeros(1, dtype=np.int64)
-    intervals = grid_intervals(batch, first, *_box(batch, first, fold=True))[0][0]
+    intervals = grid_intervals(batch, first, *_radial(batch, *_box(batch, first, fold=True)))[0][0]
     return int(np.prod(intervals + 1) + 2 * np.count_nonzero(intervals))
-
-
-class _Scan:
-    """Designs that share a grid. Places in the box are coordinates from 0 to 1 along its active axes."""
-
-    def __init__(
-        self, designs: Ints, low: Floats, high: Floats, intervals: Ints, metrics: Sequence[Metric], measure: Measure
-    ) -> None:
-        self.designs, self.low, self.high, self.measure = designs, low, high, measure
-        self.axes = np.flatnonzero(intervals)
-        self.intervals = intervals[self.axes]
-        self.metrics = {"mutual_inductance": METRICS["mutual_inductance"]} | {each.base: each for each in metrics}
-        self.slots: dict[bytes, int] = {}
-        self.values = np.empty((len(self.metrics), 0))
-        self.done: dict[tuple[str, str], Floats] = {}
-        self.everyone = np.arange(len(designs))
-        mutual = self.grid("mutual_inductance", self.everyone, self.intervals).reshape(len(designs), -1)
-        self.has_null = (mutual.min(axis=1) < 0) & (mutual.max(axis=1) > 0)
-
-    def statistic(self, metric: Metric, most_poses: int) -> Floats:
-        def get(which: str) -> Floats:
-            if (metric.base, which) not in self.done:
-                sign = -1 if which == "min" else 1
-                found = self.mean(metric.base, most_poses) if which == "mean" else sign * self.peak(metric, sign)
-                self.done[metric.base, which] = found + 0.0
-            return self.done[metric.base, which]
-
-        if metric.statistic != "spread":
-            return get(metric.statistic)
-        width = get("max") - get("min")
-        return np.where(width <= _ROUNDING * np.abs(get("max")), 0.0, width / np.abs(get("mean")))
-
-    def sample(self, name: str, members: Ints, places: Floats) -> Floats:
-        """A metric at `places` (m, axes) of `members`; each place is measured once, for all metrics."""
-        table = np.ascontiguousarray(np.column_stack([members, places + 0.0]))
-        known = len(self.slots)
-        keys = table.view(f"V{table.shape[1] * table.itemsize}").ravel().tolist()
-        slots = np.array([self.slots.setdefault(key, len(self.slots)) for key in keys], dtype=np.int64)
-        if len(self.slots) > known:
-            new = np.empty(len(self.slots) - known, dtype=np.int64)
-            new[slots[slots >= known] - known] = np.flatnonzero(slots >= known)
-            share = np.zeros((len(new), 6))
-            share[:, self.axes] = places[new]
-            low, high = self.low[members[new]], self.high[members[new]]
-            poses = np.where(share == 1, high, low + share * (high - low))
-            measured = self.measure(self.designs[members[new]], poses, list(self.metrics.values()))
-            self.values = np.concatenate([self.values, measured], axis=1)
-        values: Floats = self.values[list(self.metrics).index(name), slots]
-        return values
-
-    def grid(self, name: str, members: Ints, intervals: Ints) -> Floats:
-        """A metric on a grid, shape (members, *nodes)."""
-        places = _nodes(intervals)
-        values = self.sample(name, np.repeat(members, len(places)), np.tile(places, (len(members), 1)))
-        return values.reshape(len(members), *(intervals + 1))
-
-    def mean(self, name: str, most_poses: int) -> Floats:
-        """Simpson's rule, on a grid that is refined until the trapezoid rule nearly agrees."""
-        result, members, intervals = np.empty(len(self.designs)), self.everyone, self.intervals
-        while len(members):
-            simpson = trapezoid = self.grid(name, members, intervals)
-            size = np.abs(simpson).reshape(len(members), -1).mean(axis=1)
-            for count in intervals[::-1]:
-                ends = np.isin(np.arange(count + 1), (0, count))
-                simpson = simpson @ (np.where(ends, 1, 2 + 2 * (np.arange(count + 1) % 2)) / (3 * count))
-                trapezoid = trapezoid @ (np.where(ends, 0.5, 1) / count)
-            result[members] = np.where(np.abs(simpson) < _ROUNDING * size, 0.0, simpson)
-            intervals = 2 * intervals
-            if np.prod(intervals + 1.0) > most_poses:
-                break
-            members = members[np.abs(simpson - trapezoid) > _MEAN_TOLERANCE * size]
-        return result
-
-    def peak(self, metric: Metric, sign: int) -> Floats:
-        """The greatest value of `sign` times the metric."""
-        grid = sign * self.grid(metric.base, self.everyone, self.intervals)
-        flat = grid.reshape(len(grid), -1)
-        best: Floats = flat.max(axis=1)
-        if not len(self.axes):
-            return best
-        members, nodes = _starts(grid)
-        floor = 1e-4 * np.abs(np.where(np.isfinite(flat), flat, 0)).max(axis=1)
-        found = self.climb(metric.base, sign, members, _nodes(self.intervals)[nodes], floor[members])
-        np.maximum.at(best, members, found)
-        if "frequency" in metric.needs:  # power transfer collapses at a null, in a notch that the grid can miss
-            for members, places in self.nulls():
-                np.fmax.at(best, members, sign * self.sample(metric.base, members, places))
-        return best
-
-    def climb(self, name: str, sign: int, members: Ints, places: Floats, floor: Floats) -> Floats:
-        """Compass search from each of `places`."""
-        dimensions = len(self.axes)
-        best = sign * self.sample(name, members, places)
-        scale, live = np.full(len(members), 0.5), np.flatnonzero(np.isfinite(best))
-        for _ in range(_ROUNDS):
-            if not len(live):
-                break
-            here, step = places[live], scale[live, None] / self.intervals
-            # Along each axis, three equally spaced places: centred here, or starting from the wall.
-            shift = (here - step < 0).astype(int) - (here + step > 1)
-            stencil = np.broadcast_to(here[:, None, None], (len(live), dimensions, 3, dimensions)).copy()
-            for axis in range(dimensions):
-                stencil[:, axis, :, axis] += (shift[:, axis, None] + [-1, 0, 1]) * step[:, axis, None]
-            stencil = stencil.reshape(len(live), -1, dimensions)
-            values = sign * self.sample(name, np.repeat(members[live], 3 * dimensions), stencil.reshape(-1, dimensions))
-            values = values.reshape(len(live), -1)
-            size = np.maximum(np.abs(best[live]), floor[live])
-            # Rounding keeps the last digits of the kernels from deciding between equals.
-            rise: Floats = np.round(np.nan_to_num((values - best[live, None]) / size[:, None], nan=0.0, posinf=1e9), 7)
-            choice = rise.argmax(axis=1)
-            moves = rise.max(axis=1) > 0
-            settled = ~moves & _is_settled(rise.reshape(len(live), dimensions, 3), shift)
-            places[live[moves]], best[live[moves]] = stencil[moves, choice[moves]], values[moves, choice[moves]]
-            scale[live[~moves]] /= 2
-            live = live[~settled & (scale[live] >= _FINEST) & np.isfinite(best[live])]
-        return best
-
-    def nulls(self) -> Iterator[tuple[Ints, Floats]]:
-        """Ever closer places to a zero of M, by bisection along a grid edge on which its sign changes."""
-        members = np.flatnonzero(self.has_null)
-        if not len(members):
-            return
-        grid = self.grid("mutual_inductance", members, self.intervals).reshape(len(members), -1)
-        nodes = _nodes(self.intervals)
-        below = nodes[np.where(grid < 0, grid, -np.inf).argmax(axis=1)]
-        distances = (np.abs(nodes - below[:, None]) * self.intervals).sum(axis=2)
-        above = nodes[np.where(grid > 0, distances, np.inf).argmin(axis=1)]
-        for _ in range(14):
-            middle = (below + above) / 2
-            yield members, middle
-            positive = self.sample("mutual_inductance", members, middle)[:, None] > 0
-            below, above = np.where(positive, below, middle), np.where(positive, middle, above)
-
-
-def _nodes(intervals: Ints) -> Floats:
-    count = int(np.prod(intervals + 1))
-    return np.indices(tuple(intervals + 1)).reshape(len(intervals), count).T / intervals
-
-
-def _starts(grid: Floats) -> tuple[Ints, Ints]:
-    """Members and nodes of the few best local maxima of each member's grid that could hide the true one."""
-    flat = grid.reshape(len(grid), -1)
-    finite = np.where(np.isfinite(flat), flat, 0)
-    low, high = finite.min(axis=1, keepdims=True), finite.max(axis=1, keepdims=True)
-    rank = np.round(np.nan_to_num((flat - high) / np.maximum(np.abs(high), np.abs(low)), nan=0.0), 7)
-    shaped, is_peak = rank.reshape(grid.shape), np.ones(grid.shape, dtype=bool)
-    for axis in range(1, grid.ndim):
-        slope = np.diff(shaped, axis=axis, prepend=-np.inf, append=-np.inf)
-        is_peak &= (np.delete(slope, -1, axis) > 0) & (np.delete(slope, 0, axis) <= 0)
-    rank = np.where(is_peak.reshape(flat.shape) & (flat >= high - (high - low) / 3), rank, -np.inf)
-    nodes = np.argsort(-rank, axis=1, kind="stable")[:, :_STARTS]
-    members, places = np.nonzero(np.take_along_axis(rank, nodes, axis=1) > -np.inf)
-    return members, nodes[members, places]
-
-
-def _is_settled(rise: Floats, shift: Ints) -> Bools:
-    """Whether no parabola through an axis's three relative `rise`s peaks notably, nor bends like a cusp."""
-    before, middle, after = np.moveaxis(np.clip(rise, -1e9, 1e9), 2, 0)
-    slope, bend = (after - before) / 2, before + after - 2 * middle
-    top = np.clip(np.where(bend < 0, -slope / bend, 0), -1, 1)
-    gain = np.maximum(middle + slope * top + bend * top**2 / 2, 0)
-    # At a wall, a bend is harmless while the metric falls steadily away from it.
-    sharp = np.abs(bend) > np.where(shift == 0, 2 * _SHARPNESS, np.maximum(2 * _SHARPNESS, np.abs(slope) / 2))
-    settled: Bools = (gain.sum(axis=1) < _GAIN) & ~sharp.any(axis=1)
-    return settled

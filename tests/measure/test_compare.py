@@ -1,14 +1,13 @@
 """The Touchstone export, and the comparison of a design with files made from known circuits."""
 
-import importlib.util
 import json
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+import skrf
 import yaml
-from support import require
 
 from wptopt import Coil, CoilPair, Wire
 from wptopt.config import load_design
@@ -19,12 +18,6 @@ from wptopt.measure.terminals import winding_impedance
 
 COIL = {"turns": 6, "inner_radius": "15 mm", "pitch": "2 mm", "conductor": {"type": "wire", "diameter": "1 mm"}}
 PAIR = {"tx": COIL, "rx": {**COIL, "turns": 4}, "gap": "12 mm"}
-
-
-@pytest.fixture
-def skrf():
-    require(importlib.util.find_spec("skrf"), "scikit-rf")
-    return importlib.import_module("skrf")
 
 
 def analyser_file(folder, frequency, z):
@@ -38,7 +31,7 @@ def coil(frequency, inductance=4e-6, capacitance=20e-12):
     return 1 / (1 / (0.5 + 1j * omega * inductance) + 1j * omega * capacitance)
 
 
-def test_scikit_rf_finds_the_metrics_in_the_export(skrf, tmp_path):
+def test_scikit_rf_finds_the_metrics_in_the_export(tmp_path):
     design = load_design({**PAIR, "frequency": "6.78 MHz", "offset_x": "45 mm", "gap": "2 mm"}).design()
     (tmp_path / "pair.s2p").write_text(touchstone(design, "a\n# GHz Z\n1 2 3"))
     network = skrf.Network(tmp_path / "pair.s2p")
@@ -57,7 +50,7 @@ def test_scikit_rf_finds_the_metrics_in_the_export(skrf, tmp_path):
     assert 0 > z[0, 1].imag / omega == pytest.approx(design.metric("mutual_inductance"), rel=1e-3)
 
 
-def test_a_lone_coil_has_one_port(skrf, tmp_path):
+def test_a_lone_coil_has_one_port(tmp_path):
     design = load_design({"tx": COIL}).design()
     (tmp_path / "coil.s1p").write_text(touchstone(design, "coil", [1e5, 1e4]))
     assert skrf.Network(tmp_path / "coil.s1p").z == pytest.approx(design.impedance(np.array([1e4, 1e5])), rel=1e-4)
@@ -75,7 +68,7 @@ def test_a_long_sweep_is_interpolated_closely(conductor):
     assert swept.real.diagonal(0, 1, 2) == pytest.approx(exact.real.diagonal(0, 1, 2), rel=3e-3)
 
 
-def test_an_export_compares_equal_through_resonance(skrf, tmp_path):
+def test_an_export_compares_equal_through_resonance(tmp_path):
     design = load_design(PAIR).design()
     (tmp_path / "pair.s2p").write_text(touchstone(design, "pair", np.geomspace(1e4, 3e8, 600)))
     result = compare(PAIR, tmp_path / "pair.s2p")
@@ -88,7 +81,7 @@ def test_an_export_compares_equal_through_resonance(skrf, tmp_path):
     assert result.measured["coupling"][0] == pytest.approx(design.metric("coupling"), rel=2e-3)
 
 
-def test_swapped_ports_and_leads(skrf, tmp_path):
+def test_swapped_ports_and_leads(tmp_path):
     frequency = np.array([1e5, 2e5])
     z = load_design(PAIR).design().impedance(frequency)[:, ::-1, ::-1] * np.array([[1, -1], [-1, 1]])
     skrf.Network(f=frequency, f_unit="Hz", z=z, z0=50).write_touchstone("pair", tmp_path)
@@ -136,7 +129,7 @@ def test_a_series_capacitor_is_taken_out(tmp_path):
     assert "capacitive throughout" in compare(PAIR, analyser_file(tmp_path, frequency[:9], z[:9])).warnings[0]
 
 
-def test_swapped_leads_leave_the_other_values_alone(skrf, tmp_path):
+def test_swapped_leads_leave_the_other_values_alone(tmp_path):
     frequency = np.linspace(1e6, 12e6, 100)
     z = np.zeros((100, 2, 2), dtype=complex)
     z[:, 0, 0], z[:, 1, 1] = coil(frequency), coil(frequency) + 1 / (2j * np.pi * frequency * 120e-12)

@@ -1,12 +1,9 @@
 """Instruments' files, in the forms in which they are written."""
 
-import importlib.util
 import pickle
-import sys
 
 import numpy as np
 import pytest
-from support import require
 
 from wptopt.errors import InputError
 from wptopt.measure.reading import read_measurement
@@ -34,11 +31,6 @@ def read(tmp_path):
         return read_measurement(tmp_path / name)
 
     return read
-
-
-@pytest.fixture
-def skrf():
-    require(importlib.util.find_spec("skrf"), "scikit-rf")
 
 
 SAME = {
@@ -142,7 +134,7 @@ RI = touchstone("Hz S RI R 75", F, S.real, S.imag)
         touchstone("kHz Z MA R 50", F / 1e3, abs(Z) / 50, np.angle(Z, True)),
     ],
 )
-def test_touchstone_reads_alike(read, skrf, content):
+def test_touchstone_reads_alike(read, content):
     measurement = read(content, "COIL.S1P")
     assert measurement.frequency == pytest.approx(F)
     assert measurement.z[:, 0, 0] == pytest.approx(Z, rel=1e-7)
@@ -163,12 +155,6 @@ def test_touchstone_reads_alike(read, skrf, content):
         (pickle.dumps({"f": 1}, protocol=0), "a.s2p", "no option line"),
     ],
 )
-def test_faulty_touchstone_is_refused(read, skrf, content, name, message):
+def test_faulty_touchstone_is_refused(read, content, name, message):
     with pytest.raises(InputError, match=message):
         read(content, name)
-
-
-def test_without_scikit_rf_the_remedy_is_named(read, monkeypatch):
-    monkeypatch.setitem(sys.modules, "skrf.io.touchstone", None)
-    with pytest.raises(InputError, match="pip install scikit-rf"):
-        read(RI, "a.s1p")

@@ -16,11 +16,8 @@ SUFFIX = re.compile(r"\.([syz](\d+)p|ts)", re.IGNORECASE)
 
 def parse(text: str, source: str, suffix: str) -> Measurement:
     """The impedances in Touchstone `text`, from the file `source`, whose `suffix` gives the number of ports."""
-    try:
-        from skrf.io.touchstone import Touchstone  # not skrf.Network, which first tries to unpickle its file
-        from skrf.network import s2z
-    except ImportError:
-        raise InputError(f"{source}: Touchstone files need scikit-rf; run: pip install scikit-rf") from None
+    from skrf.io.touchstone import Touchstone  # not skrf.Network, which first tries to unpickle its file
+    from skrf.network import s2z
 
     stream = io.StringIO(_checked(text, source, suffix))
     stream.name = f"measurement{suffix}"

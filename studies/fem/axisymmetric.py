@@ -79,4 +79,4 @@ def solve(coils, pose, frequency: float, *, order: int = 6, fineness: float = 1.
         radial, axial = MU0 / MM * curl(potential)(mesh(radius / MM, points[:, 2] / MM)).T
         return np.column_stack([points[:, :2] * (radial / radius)[:, None], axial])
 
-    return Result(2 * math.pi * MU0 * MM * linked, flux_density, space.ndof)
+    return Result(2 * math.pi * MU0 * MM * linked, flux_density, lambda point: flux_density(point[None]), space.ndof)

@@ -17,6 +17,7 @@ class Result(NamedTuple):
 
     inductance: np.ndarray  # (coils, coils), H; the imaginary part is the plates' loss
     flux_density: Callable[[np.ndarray], np.ndarray]  # B (T) at points (n, 3) in metres, with 1 A in each coil
+    stray_field: Callable[[np.ndarray], np.ndarray]  # the same at one point away from the plates, more accurately
     unknowns: int
 
 

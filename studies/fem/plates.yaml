@@ -33,6 +33,11 @@ coaxial:
     <<: *near
     tx: {<<: *small, backing: [{<<: *tile, permeability: 3000, thickness: 0.05 mm, distance: 0.55 mm}]}
     rx: {<<: *smaller, backing: [{<<: *sheet, permeability: 3000, thickness: 0.05 mm}]}
+  100 mm rod:
+    <<: *near
+    tx: {<<: *small, backing: [{<<: *tile, diameter: 24 mm, thickness: 100 mm}]}
+    rx: *qi_rx
+  40 mm of aluminium: {<<: *near, probes: {side: [45 mm, 0, 3 mm]}, tx: {<<: *small, backing: [*tile, {<<: *shield, diameter: 52 mm, thickness: 40 mm}]}, rx: *qi_rx}
   10 mm block: {<<: *near, tx: {<<: *small, backing: [{<<: *tile, thickness: 10 mm}]}, rx: *qi_rx}
   coil overhangs its ferrite: {<<: *near, tx: {<<: *small, backing: [{<<: *tile, diameter: 30 mm, distance: 0.6 mm}]}, rx: *qi_rx}
   ferrite ten times the coil: {<<: *near, tx: {<<: *small, backing: [{<<: *tile, diameter: 400 mm}]}, rx: *qi_rx}
@@ -63,6 +68,7 @@ coaxial:
     frequency: 2 kHz
     tx: {<<: *small, backing: [*tile, {<<: *shield, diameter: 52 mm, thickness: 10 mm, distance: 2 mm}]}
     rx: *smaller
+  coil overhangs a 10 mm shield: {<<: *near, tx: {<<: *small, backing: [{<<: *shield, diameter: 30 mm, thickness: 10 mm, distance: 1 mm}]}, rx: *qi_rx}
   foil on 35 µm copper at 2 MHz:
     <<: *near
     frequency: 2 MHz
@@ -72,6 +78,14 @@ coaxial:
       backing:
         - {<<: *sheet, permeability: 120, thickness: 0.1 mm}
         - {material: copper, diameter: 60 mm, thickness: 0.035 mm, distance: 1.1 mm}
+  turns at the rim of a foil on copper:
+    <<: *near
+    frequency: 1 MHz
+    tx:
+      {turns: 4, outer_diameter: 40 mm, pitch: 1 mm, conductor: &fine {<<: *litz1, strands: 7, diameter: 0.2 mm}, backing: [
+        {<<: *sheet, permeability: 100, diameter: 41 mm, thickness: 0.1 mm, distance: 0.15 mm},
+        {material: copper, diameter: 60 mm, thickness: 0.05 mm, distance: 0.25 mm}]}
+    rx: *smaller
   two ferrites and a shield:
     <<: *near
     tx: {<<: *small, backing: [{<<: *sheet, diameter: 30 mm, distance: 0.5 mm}, *tile, *shield]}
@@ -125,5 +139,5 @@ spatial:
     rx: *smaller
   vehicle pads, 75 mm and 100 mm off:
     {<<: *wide, gap: 150 mm, offset_x: 75 mm, offset_y: 100 mm, tx: {<<: *ground, backing: [*ground_tiles]}, rx: {<<: *car, backing: [*car_tiles]}}
-  vehicle pads with a shield, 75 mm off:
-    {<<: *wide, gap: 150 mm, offset_x: 75 mm, tx: {<<: *ground, backing: [*ground_tiles]}, rx: {<<: *car, backing: [*car_tiles, *car_shield]}}
+  vehicle pads with a shield:
+    {<<: *wide, gap: 150 mm, tx: {<<: *ground, backing: [*ground_tiles]}, rx: {<<: *car, backing: [*car_tiles, *car_shield]}}

@@ -24,8 +24,10 @@ def peak_flux_density(result: Result, placed, pose, axisymmetric: bool) -> float
     return math.sqrt(((abs(flux) ** 2).sum(axis=1) + abs((flux * flux).sum(axis=1))).max() / 2)  # over a period
 
 
-def force(result: Result, pose, size: float, axisymmetric: bool) -> np.ndarray:
-    """The mean force on rx: Maxwell's stress on the plane halfway across the gap, tilted half as much as rx."""
+def force(result: Result, coils, pose, axisymmetric: bool) -> np.ndarray:
+    """The mean force on rx: Maxwell's stress on a level plane halfway up to its lowest turn."""
+    size = max(coil.radii[-1] for coil in coils) + np.linalg.norm(pose.centre)
+    lowest = pose.gap + (coils[1].outline(coils[1].radii[-1]) @ pose.matrix[2, :2]).min()
     count = 2000 if axisymmetric else 120
     t = ((np.arange(count) + 0.5) / count * 2 - 1) * 3.2
     x, dx = size / 2 * np.sinh(t), size / 2 * np.cosh(t) * (t[1] - t[0])
@@ -34,8 +36,7 @@ def force(result: Result, pose, size: float, axisymmetric: bool) -> np.ndarray:
         if axisymmetric
         else (np.stack(np.meshgrid(x, x, [0.0]), axis=-1).reshape(-1, 3), np.outer(dx, dx).ravel())
     )
-    turn = pose._replace(rotation=0, tilt_x=pose.tilt_x / 2, tilt_y=pose.tilt_y / 2).matrix
-    flux, normal = result.flux_density(flat @ turn.T + pose.centre / 2), turn[:, 2]
+    flux, normal = result.flux_density(flat + np.array([0, 0, lowest / 2])), np.array([0, 0, 1])
     stress = (flux * (flux @ normal).conj()[:, None]).real - (abs(flux) ** 2).sum(axis=1)[:, None] * normal / 2
     return -areas @ stress / MU0
 
@@ -47,13 +48,13 @@ def metrics(result: Result, coils, pose, frequency: float, probes: dict, axisymm
         values[f"{name}.inductance"] = result.inductance[side, side].real
         if loss := -2 * math.pi * frequency * result.inductance[side, side].imag:
             values[f"{name}.backing_resistance"] = loss
-        if ferrites := [each for each in placed if each.side == side and not each.plate.conductivity]:
+        flat = [each for each in placed if each.side == side and each.thickness < each.half_sizes.min()]
+        if ferrites := [each for each in flat if not each.plate.conductivity]:
             peak = max(peak_flux_density(result, each, pose, axisymmetric) for each in ferrites)
             values[f"{name}.peak_flux_density"] = peak * (math.sqrt(2) if frequency else 1)
     if len(coils) == 2:
         values["mutual_inductance"] = result.inductance[0, 1].real
-        size = max(coil.radii[-1] for coil in coils) + np.linalg.norm(pose.centre)
-        values["force"] = np.linalg.norm(force(result, pose, size, axisymmetric))
+        values["force"] = np.linalg.norm(force(result, coils, pose, axisymmetric))
     for name, point in probes.items():
-        values[f"field.{name}"] = np.linalg.norm(result.flux_density(np.array([point], dtype=float)))
+        values[f"field.{name}"] = np.linalg.norm(result.stray_field(np.array(point, dtype=float)))
     return {name: float(f"{value:.6g}") for name, value in values.items()}

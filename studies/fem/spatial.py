@@ -8,6 +8,7 @@ The elements give what the plates add to each inductance; the windings' own shar
 import math
 from dataclasses import replace
 from importlib.metadata import distributions
+from itertools import product
 
 import ngsolve as ng
 import numpy as np
@@ -130,12 +131,29 @@ def solve(coils, pose, frequency: float, *, order: int = 2, fineness: float = 1.
             products = [[ng.Integrate(a * b, mesh, definedon=region, order=2 * order) for a in found] for b in found]
             change += (value - 1) * np.array(products)
             inside[f"plate{index}"] = value * (_total(found) + reaction)
+    moments = [
+        _total(solution.components[1] for solution in solutions)
+        if index in metals
+        else (1 - 1 / value) * inside[f"plate{index}"]
+        for index, value in enumerate(mus)
+    ]
     solved = mesh.MaterialCF(inside, reaction)
     outside = mesh.MaterialCF(dict.fromkeys(inside, 0), 1) * _total(sources)  # apart, since it is slow if made complex
 
-    def flux_density(points):
+    def flux_density(points, fields=(solved, outside)):
         signs = np.where((points < 0) & [*mirrored, False], -1, 1)
         found = mesh(*(signs * points / MM).T.copy())
-        return MU0 / MM * signs * (solved(found) + outside(found))
+        return MU0 / MM * signs * sum(field(found) for field in fields)
 
-    return Result(_in_air(coils, pose) + 2 ** sum(mirrored) * MU0 * MM * change, flux_density, space.ndof)
+    def stray_field(point):
+        """The elements are coarse far away, so this sums the dipoles of the solved plates and their mirror images."""
+        total = flux_density(point[None], [outside])[0] + 0j
+        for signs in map(np.array, product(*((1, -1)[: 1 + fold] for fold in (*mirrored, False)))):
+            arm = ng.CF(tuple(signs * point / MM)) - ng.CF((ng.x, ng.y, ng.z))
+            for region, moment in zip(regions, moments, strict=True):
+                dipole = (3 / (arm * arm) * (moment * arm) * arm - moment) / (4 * math.pi * ng.Norm(arm) ** 3)
+                total += MU0 / MM * signs * ng.Integrate(dipole, mesh, definedon=region, order=2 * order)
+        return total
+
+    inductance = _in_air(coils, pose) + 2 ** sum(mirrored) * MU0 * MM * change
+    return Result(inductance, flux_density, stray_field, space.ndof)

@@ -17,11 +17,14 @@ from wptopt.model.geometry.pose import OFFSET_X, OFFSET_Y, TILT_X, TILT_Y
 _OVERHEAD, _COAXIAL_PER_PAIR, _POLYGON_PER_PAIR = 3e-6, 8e-9, 1.5e-7
 _POSED_OVERHEAD, _LINK = 1.5e-4, 3e-4
 _LITZ, _EDDY_PER_TURN = 4e-4, 2e-4
-_PLATES_COAXIAL, _PLATES_POSED = 3e-3, 1e-2
+# For each plate: in one pose when already solved, and the first time; on one axis, and otherwise.
+_PLATE_SEEN, _PLATE_NEW = (5e-4, 1.5e-3), (5e-3, 1.5e-2)
+_RECTANGLE_SEEN, _RECTANGLE_NEW = 1.5, 0.2  # a factor, and seconds more
+_PLATE_EDDY = 4  # the plates' field on both windings multiplies the work
 
 
-def seconds_per_design(batch: Batch, metrics: Sequence[Metric]) -> float:
-    """The cost of `metrics` for the first design of `batch`."""
+def seconds_per_design(batch: Batch, metrics: Sequence[Metric], new_plates: float = 0.0) -> float:
+    """The cost of `metrics` for the first design of `batch`, if that share of designs has `new_plates` or poses."""
     if all(metric.kind != "field" for metric in metrics):
         return _OVERHEAD
     loops, once = [], _OVERHEAD
@@ -32,7 +35,7 @@ def seconds_per_design(batch: Batch, metrics: Sequence[Metric]) -> float:
         if not batch.is_dc:
             once += _LITZ if isinstance(coils.conductors[0], Litz) else _EDDY_PER_TURN * turns * max(turns / 20, 1)
     if not batch.is_pair:
-        return once + _PLATES_COAXIAL * batch.has_plates
+        return once + _plates(batch, 1, False, new_plates)
     scanned = batch.envelope is not None and any(metric.statistic for metric in metrics)
     moves = batch.poses[0] != 0
     if scanned and batch.envelope is not None:
@@ -40,12 +43,19 @@ def seconds_per_design(batch: Batch, metrics: Sequence[Metric]) -> float:
     tilted = moves[[TILT_X, TILT_Y]].any() or any(coils.sides for coils in batch.coils)
     poses = typical_poses(batch) + 1 if scanned else 1
     pairs = loops[0] * loops[1]
-    if tilted or moves[[OFFSET_X, OFFSET_Y]].any():
+    if posed := bool(tilted or moves[[OFFSET_X, OFFSET_Y]].any()):
         once += _POSED_OVERHEAD * (4 if scanned else 1) + pairs * INTEGRAL_PER_PAIR * (
             poses if tilted else min(poses, 6)
         )
-        plates = _PLATES_POSED
     else:
         once += poses * pairs * _COAXIAL_PER_PAIR
-        plates = _PLATES_COAXIAL
-    return once + _LINK * bool(batch.links) * (4 if scanned else 1) + poses * plates * batch.has_plates
+    return once + _LINK * bool(batch.links) * (4 if scanned else 1) + _plates(batch, poses, posed, new_plates)
+
+
+def _plates(batch: Batch, poses: int, posed: bool, new: float) -> float:
+    plates = [plate for coils in batch.coils for plate in coils.backings[coils.backing_index[0]]]
+    rectangles = sum(plate.diameter is None for plate in plates)
+    posed = posed or bool(rectangles) or any(coils.sides for coils in batch.coils)
+    seen = _PLATE_SEEN[posed] * (_RECTANGLE_SEEN if rectangles else 1) * (1 if batch.is_dc else _PLATE_EDDY)
+    first = _PLATE_NEW[posed] * (poses + 1) * len(plates) + _RECTANGLE_NEW * rectangles
+    return seen * (poses + bool(batch.links)) * len(plates) + new * first

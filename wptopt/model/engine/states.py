@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _Result = TypeVar("_Result")
 _ROUNDING = 1e-11
-_SCREENED = 0.03  # of the field in air; the plates' share is good to about 0.5 % of that
+_SCREENED = 0.01  # of the field in air; the plates' share is good to a few thousandths of that
 _PHASES = np.exp(2j * np.pi * np.arange(64) / 64)
 
 

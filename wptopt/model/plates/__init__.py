@@ -27,7 +27,7 @@ def solve(tx: Coil, rx: Coil | None, pose: Pose, frequency: float) -> Reaction:
     """
     coils = (tx,) if rx is None else (tx, rx)
     pose = Pose() if rx is None else pose
-    slabs = [slabs_of(coil.backing, frequency)[0] for coil in coils]
+    slabs = [slabs_of(coil, frequency)[0] for coil in coils]
     kinds = [symmetry_of(coil, all(slab.round for slab in each)) for coil, each in zip(coils, slabs, strict=True)]
     axisymmetric = set(kinds) == {ROUND} and not any((pose.offset_x, pose.offset_y, pose.tilt_x, pose.tilt_y))
     if not any(slabs):

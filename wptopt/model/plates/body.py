@@ -81,7 +81,7 @@ class Body:
         slab, depth = self.slab, self.depth
         squares = self.modes[0].squares[:, :, None] + self.modes[1].squares[:, None, :]
         floored = np.maximum(squares, max(slab.half_sizes) ** -2)  # pins the constant in ψ, which has no field
-        blocks = squares[..., None, None] * depth.mass + depth.stiffness
+        blocks: Numbers = squares[..., None, None] * depth.mass + depth.stiffness
         blocks[..., 0, 0] = floored * slab.thickness
         blocks = blocks / slab.susceptibility if not slab.eddy else blocks.astype(complex)
         matrix = np.zeros(self.shape + self.shape[1:], dtype=blocks.dtype)

@@ -33,7 +33,7 @@ def field(points: Floats, nodes: Floats, charges: Numbers) -> Complexes:
         _inverse_distances(chunk, columns, True, cubes)
         sums[start : start + size] = cubes[: len(chunk)] @ real
     totals = sums.view(weights.dtype).reshape(len(points), 4, -1)
-    return (points[:, :, None] * totals[:, :1] - totals[:, 1:]).swapaxes(1, 2).astype(complex)
+    return np.asarray((points[:, :, None] * totals[:, :1] - totals[:, 1:]).swapaxes(1, 2), dtype=complex)
 
 
 @kernel

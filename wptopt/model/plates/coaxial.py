@@ -60,7 +60,7 @@ class Coaxial(Solution):
 
     def __init__(self, coils: tuple[Coil, ...], gap: float, frequency: float) -> None:
         self.gap, ports = gap, range(len(coils))
-        self.slabs, standoffs = zip(*(slabs_of(coil.backing, frequency) for coil in coils), strict=True)
+        self.slabs, standoffs = zip(*(slabs_of(coil, frequency) for coil in coils), strict=True)
         self.depths = [coil.layer_depths[-1] + standoff for coil, standoff in zip(coils, standoffs, strict=True)]
         self.backed = [port for port in ports if self.slabs[port]]
         self.mesh = mesh = _mesh(coils, self.slabs, standoffs, gap)
@@ -79,19 +79,19 @@ class Coaxial(Solution):
         if len(self.backed) == 2:
             apart = gap + sum(self.depths)
             across = (np.exp(-k * apart) / (2 * k))[:, None]
-            first = _echoes(*self.slabs, mesh, apart) @ (direct[0] + across * (reflections[1] @ direct[1]))
+            first = _echoes(self.slabs[0], self.slabs[1], mesh, apart) @ (
+                direct[0] + across * (reflections[1] @ direct[1])
+            )
             self.arriving = [first, direct[1] + across * (reflections[0] @ first)]
         self.returned = {port: reflections[port] @ self.arriving[port] for port in self.backed}
-        total = MU0 * sum(direct[port].T @ self.returned[port] for port in self.backed).astype(complex)
+        total = MU0 * np.sum([direct[port].T @ self.returned[port] for port in self.backed], axis=0, dtype=complex)
         self.ripples: dict[int, Ripple] = {}
         self.short = np.zeros_like(direct)
         for port in self.backed:
             if (limit := cutoff(mesh.zones[port], standoffs[port])) < np.inf:
-                own, reflection = direct[port, :, port], reflections[port]
-                long = own * long_waves(k, limit)
-                self.short[port, :, port] = own - long
+                self.short[port, :, port] = short = direct[port, :, port] * (1 - long_waves(k, limit))
                 self.ripples[port] = ripple = Ripple(coils[port], self.slabs[port], standoffs[port], limit)
-                total[port, port] += MU0 * (long @ reflection @ long - own @ reflection @ own) + ripple.inductance
+                total[port, port] += ripple.inductance - MU0 * (short @ reflections[port] @ short)
         self.inductance = (total + total.T) / 2
         if len(coils) == 2 and any(
             max(z.spacing for z in mesh.zones) > 2 * (gap + self.depths[p]) for p in self.backed

@@ -24,13 +24,17 @@ from wptopt.model.plates.side import Frame, Part, Side
 from wptopt.model.plates.slab import distance, extent, slabs_of
 from wptopt.model.plates.source import half_size
 
+_SIDES = ("tx", "rx")
+_MOST_WEAKENED = (12, 100)  # for turns with corners, which the ripple ignores, and for circles
+_TOO_CLOSE = "metal this close cancels most of the winding's field; the inductance left may be off by more than 5 %"
+
 
 class _Assembly:
     """What a coil with its plates brings to every pose."""
 
     def __init__(self, coil: Coil, frequency: float) -> None:
         self.coil = coil
-        self.slabs, self.standoff = slabs_of(coil.backing, frequency)
+        self.slabs, self.standoff = slabs_of(coil, frequency)
         self.depth = coil.layer_depths[-1] + self.standoff
         self.weakened = cancellation(self.slabs, self.standoff, half_size(coil))
         self.rims = rim_points(self.slabs)
@@ -74,6 +78,8 @@ class General(Solution):
             self.moments[0] = sides[0].moments(self.levels[0])
         for port in self.backed:
             total[port, port] += sides[port].own.inductance
+            if sides[port].own.ripple and sides[port].weakened > _MOST_WEAKENED[coils[port].shape == "circle"]:
+                self.warnings += (f"{_SIDES[port]}: {_TOO_CLOSE}",)
         self.inductance = (total + total.T) / 2
 
     def _across(self, port: int, points: Floats) -> Floats:
@@ -89,7 +95,7 @@ class General(Solution):
         weakened = max(side.weakened for side in sides)
         for port, clearance in clearances.items():
             spread = max(np.abs(seen[port][:, :2]).max(), half_size(sides[port].coil))
-            self.levels[port], warnings = level_for(sides[port].slabs, clearance, spread, weakened, ("tx", "rx")[port])
+            self.levels[port], warnings = level_for(sides[port].slabs, clearance, spread, weakened, _SIDES[port])
             self.warnings = self.warnings or warnings
         direct, own = {}, {}
         for port, level in self.levels.items():
@@ -123,7 +129,7 @@ class General(Solution):
         def remoteness(points: Floats, away: Floats, rough: bool) -> Floats:
             size = extent(level.slabs)
             spacing = level.spacing * np.clip(np.abs(points[:, :2]).max(axis=1) / level.reach, 1, size / level.reach)
-            return np.maximum(away / (0.7 * size), points[:, 2] / ((2.4 if rough else 6.0) * spacing))
+            return np.asarray(np.maximum(away / (0.7 * size), points[:, 2] / ((2.4 if rough else 6.0) * spacing)))
 
         def far(points: Floats) -> Complexes:
             return charges.field(points, proxy_of(level).nodes, self._charges(port))
@@ -141,7 +147,9 @@ class General(Solution):
         for port in self.outside:
             frame, proxy = self.frames[port], proxy_of(self.levels[port])
             nodes[port], strengths[port] = frame.outwards(proxy.nodes), frame.sign * self._charges(port)
-            field = frame.sign * (self.winding_fields[port] @ frame.axes.T)[:, None] * self.ports[1 - port, :, None]
+            field: Numbers = (
+                frame.sign * (self.winding_fields[port] @ frame.axes.T)[:, None] * self.ports[1 - port, :, None]
+            )
             if port and 0 in nodes:
                 field = field + charges.field(nodes[1], nodes[0], strengths[0])
             loads = np.concatenate([field, np.cross((nodes[port] - self.centre)[:, None], field)], axis=2)

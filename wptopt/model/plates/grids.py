@@ -78,6 +78,14 @@ class Polar(Grid):
         self.axes = (Axis(*mesh.breaks(0, radial=True), 3, np.abs(mesh.orders), radial=True),)
         super().__init__()
 
+    def enclosed_by_circles(self, radii: Floats, shares: Floats) -> Floats:
+        """`enclosed` for weighted circles around the axis, which meet only the first sector, of order 0."""
+        enclosed = np.zeros(self.wavenumbers.shape)
+        enclosed[0, :, 0] = (
+            math.sqrt(2 * math.pi) * shares @ self.axes[0].integrals(radii) @ self.air[0].coefficients[0]
+        )
+        return enclosed
+
     def enclosed(self, points: Floats, steps: Floats) -> Floats:
         x, y = points.T
         r = np.hypot(x, y)
@@ -137,7 +145,7 @@ class Cartesian(Grid):
             tables.append((values, slopes * signs))
         (u, du), (v, dv) = tables
         terms = ((du, 0, v), (u, 0, dv), (u, 1, v))
-        return np.array([np.hstack(a @ coefficients[:, :, which]) @ np.vstack(b.mT) for a, which, b in terms])
+        return np.array([np.tensordot(a @ coefficients[:, :, n], b, ((0, 2), (0, 2))) for a, n, b in terms])
 
 
 @stored
@@ -148,6 +156,8 @@ def grid_on(mesh: Mesh, is_round: bool) -> Grid:
 
 def harmonics(orders: tuple[int, ...] | Ints, angles: Floats) -> tuple[Floats, Floats]:
     """Orthonormal cos mφ (m ≥ 0) or sin |m|φ (m < 0) and their derivatives, shape (angles, orders)."""
+    if len(orders) == 1 and not orders[0]:
+        return np.full((len(angles), 1), (2 * math.pi) ** -0.5), np.zeros((len(angles), 1))
     m = np.asarray(orders)
     powers = np.ones((len(angles), np.abs(m).max() + 1), dtype=complex)
     powers[:, 1:] = np.exp(1j * angles)[:, None]

@@ -72,11 +72,12 @@ class Mesh(NamedTuple):
         return np.concatenate(pieces), rims
 
     def depth_degree(self, slab: Slab) -> int:
-        """Degree of the polynomials through `slab`. In a metal only the values on the faces matter."""
+        """Degree of the polynomials through `slab`. In a metal, those above 1 serve the side walls only."""
+        spacing = min(min(zone.spacing for zone in self.zones), min(slab.half_sizes) / 3) - slab.top / 2
+        root = math.sqrt(slab.thickness / spacing)
         if slab.eddy:
-            return 1
-        spacing = min(min(zone.spacing for zone in self.zones), min(slab.half_sizes) / 3)
-        return min(2 + slab.round + int(math.sqrt(slab.thickness / spacing)), 6)
+            return min(1 + int((3 if slab.round else 1.5) * root), 6)
+        return min(2 + slab.round + int(root), 6)
 
 
 _SAMPLES = 0.5 + 0.5 * np.tanh(np.linspace(-9, 9, 181)) / math.tanh(9)
@@ -108,8 +109,7 @@ def own_zone(slabs: Slabs, standoff: float, size: float, *, axisymmetric: bool) 
     elif all(slab.round for slab in slabs):
         fewest, most = 8, 14
     else:
-        fewest, most = 6, (12 if len(slabs) == 1 and not slabs[0].eddy else 7)
+        fewest, most = 6, (12 if len(slabs) == 1 else 7)
     narrow = min(reach, max(min(slab.half_sizes) for slab in slabs))
     mean = math.sqrt(reach * max(narrow, reach / 4))
-    thickest = max(0.0 if slab.eddy else slab.thickness for slab in slabs)
-    return Zone(reach, min(max(1.2 * standoff, mean / most, thickest / 8), mean / fewest))
+    return Zone(reach, min(max(1.2 * standoff, mean / most), mean / fewest))

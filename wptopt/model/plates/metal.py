@@ -8,44 +8,62 @@ Admittances here are multiplied by jωµ0.
 from __future__ import annotations
 
 import math
+from functools import cache
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from wptopt.arrays import Complexes, Floats
+from wptopt.model.air.loops import gauss_rule
 from wptopt.model.plates.depth import Depth
 from wptopt.model.plates.grids import Grid
 from wptopt.model.plates.slab import Slab
 from wptopt.model.plates.splines import Modes
 
-_ODD = np.arange(1, 256, 2)  # half-waves through the thickness
+_SINES = np.arange(1, 129)  # half-waves through the thickness
 
 
 def add_impedance(matrix: Complexes, grid: Grid, modes: list[Modes], depth: Depth) -> None:
-    """Add ∮K·E of the surface currents K = ∇ψ × n to `matrix`, shape (sectors, i, 2, j, i′, 2, j′).
+    """Add ∮K·E of the surface currents K = ∇ψ × n to `matrix`, shape (sectors, i, polynomial, j) twice over.
 
-    ψ is linear in z. Its mean drives opposed currents on the faces; its slope, equal ones and one along the walls.
+    Even polynomials drive opposed currents on the faces and odd ones equal currents; their slope, one along the walls.
     """
-    slab, thickness = depth.slab, depth.slab.thickness
+    slab, parities = depth.slab, np.arange(depth.count) % 2
     squares = modes[0].squares[:, :, None] + modes[1].squares[:, None, :]
-    faces = _face_admittances(slab, np.sqrt(squares))
-    np.einsum("siajiaj->sija", matrix)[:] += 4 * squares[..., None] / faces
+    faces, alike = _face_admittances(slab, np.sqrt(squares))[..., parities], parities[:, None] == parities
+    np.einsum("siajibj->sijab", matrix)[:] += (4 * squares[..., None] / faces)[..., None] * alike
 
-    across = (_ODD * math.pi / thickness) ** 2
-    total = squares[..., None] + across
-    mutual = 8 / thickness * (1j * slab.eddy / (total * (total + 1j * slab.eddy))).sum(axis=-1)  # of faces and a wall
-    through_faces = squares * mutual / faces[..., 1]
+    # E on a wall is a sum of one polynomial fewer than ψ has. Each of them meets the faces' currents of one parity.
+    k = _SINES * math.pi / slab.thickness
+    sines = _sine_series(depth.count - 1) * math.sqrt(slab.thickness)
+    ends = np.where(_SINES % 2, 2, -2) * math.sqrt(2 / slab.thickness) * k
+    total = squares[..., None] + k * k
+    mutual = (1j * slab.eddy / (total * (total + 1j * slab.eddy))) @ (ends * sines).T
+    through_faces = squares[..., None] * mutual / faces[..., 1:]
+    currents = (depth.derivative @ depth.mass).T[:-1] + 2 * through_faces[..., None] * alike[1:]
     for index, axis in enumerate(grid.axes):
         rim, order = slab.half_sizes[index], ("sij", "sji")[index]
         edge = modes[index].coefficients[:, -1] * math.sqrt(axis.measure(np.array(rim)))
         along = modes[1 - index].squares + axis.barriers[:, None] / rim**2
-        air, metal = (each / np.sqrt(each + along[..., None]) for each in (across, across + 1j * slab.eddy))
-        wall = (metal - air) @ (8 / thickness / across)
-        reduced = wall - np.einsum(f"si,{order}->sj", edge**2, through_faces * mutual)
-        current = np.einsum(f"si,{order}->sji", edge, 2 + 2 * through_faces)
-        view = np.einsum("siajkaj->asjik" if index == 0 else "sjaijak->asjik", matrix)
-        view[1] += current[..., None] * (current / reduced[..., None])[:, :, None]
+        air, metal = (each / np.sqrt(each + along[..., None]) for each in (k * k, k * k + 1j * slab.eddy))
+        wall = ((metal - air)[..., None, :] * sines) @ sines.T
+        reduced = wall - np.einsum(f"si,{order}b,{order}c->sjbc", edge**2, through_faces, mutual) * alike[1:, 1:]
+        driven = np.einsum(f"si,{order}ba->sjbia", edge, currents).reshape(*wall.shape[:3], -1)
+        view = np.einsum("siajkbj->sjiakb" if index == 0 else "sjaijbk->sjiakb", matrix)
+        view += (driven.mT @ np.linalg.solve(reduced, driven)).reshape(view.shape)
         # Where ψ varies along the wall, current runs from face to face.
-        view += np.einsum("a,sj,si,sk->asjik", np.diagonal(depth.mass), along * thickness / wall, edge, edge)
+        view += np.einsum("sj,si,sk,ab->sjiakb", along * slab.thickness / wall[..., 0, 0], edge, edge, depth.mass)
+    _fix_gauge(matrix, modes[: len(grid.axes)], depth)
+
+
+def _fix_gauge(matrix: Complexes, modes: list[Modes], depth: Depth) -> None:
+    """A ψ that vanishes on the whole surface carries no current, so polynomials above P₁ are kept to the walls."""
+    inner = [np.ones((len(matrix), 1, 1))] * 2
+    for index, each in enumerate(modes):
+        edge = each.coefficients[:, -1] / np.linalg.norm(each.coefficients[:, -1], axis=1, keepdims=True)
+        inner[index] = np.eye(edge.shape[1]) - edge[:, :, None] * edge[:, None, :]
+    for n in range(2, depth.count):
+        matrix[:, :, n, :, :, n] += depth.stiffness[n, n] * np.einsum("sik,sjl->sijkl", *inner)
 
 
 def _face_admittances(slab: Slab, k: Floats) -> Complexes:
@@ -55,4 +73,14 @@ def _face_admittances(slab: Slab, k: Floats) -> Complexes:
     eddy = np.maximum(slab.eddy, 1e-6 * (k * k + half**-2))  # below this, linear in frequency, and rounding looms
     q = np.sqrt(k * k + 1j * eddy)
     metal, air = np.tanh(q * half), np.tanh(k * half)
-    return (2 * slab.eddy / eddy)[..., None] * np.stack([q / metal - k / air, q * metal - k * air], axis=-1)
+    both = np.stack([q / metal - k / air, q * metal - k * air], axis=-1)
+    return np.asarray((2 * slab.eddy / eddy)[..., None] * both, dtype=complex)
+
+
+@cache
+def _sine_series(count: int) -> Floats:
+    """∫Pₐ √2 sin(nπz) dz over a slab of unit thickness, shape (count, sines)."""
+    nodes, weights = gauss_rule(len(_SINES) + 32)
+    waves = math.sqrt(2) * np.sin(np.outer(nodes + 0.5, _SINES * math.pi))
+    series: Floats = (legendre.legvander(2 * nodes, count - 1).T * weights) @ waves
+    return series

@@ -43,7 +43,7 @@ def solve_own(coil: Coil, slabs: Slabs, standoff: float) -> Own:
     load = stack.load(waves)
     solution = _system(slabs, mesh).solve(load)
     ripple = Ripple(coil, slabs, standoff, limit) if limit < math.inf else None
-    inductance = MU0 * complex(load[:, 1] @ solution[:, 1]) + (ripple.inductance if ripple else 0)
+    inductance = MU0 * complex((2 * load[:, 0] - load[:, 1]) @ solution[:, 1]) + (ripple.inductance if ripple else 0)
     return Own(mesh, inductance, solution[:, :1].copy(), solution[:, 1:].copy(), ripple)
 
 

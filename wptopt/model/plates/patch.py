@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -51,7 +51,7 @@ class Patch(NamedTuple):
         if self.round:
             return _zernike(self.indices, x)
         degrees = self.indices[axis]
-        table = legendre.legvander(x, degrees.max())
+        table: Any = legendre.legvander(x, degrees.max())
         return table[:, degrees], (table[:, :-1] @ legendre.legder(np.eye(degrees.max() + 1)))[:, degrees]
 
 
@@ -88,5 +88,5 @@ def patch_of(is_round: bool, degrees: tuple[int, int]) -> Patch:
     fit /= np.einsum("ij,ji->i", fit, values)[:, None]
     gradients = np.concatenate(slopes)
     tested = gradients.T * np.tile(weights, 2)
-    normal = tested @ gradients
+    normal: Any = tested @ gradients
     return patch._replace(fit=fit, gradient_fit=np.linalg.solve(normal + np.diag(~indices.any(axis=0)), tested))

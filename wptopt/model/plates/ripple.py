@@ -1,8 +1,9 @@
 """The part of a winding's field that is too fine for the mesh.
 
 Short waves die out within a few wavelengths, so they see neither the bend of a turn nor the plate's far edges.
-A smooth filter splits the winding's field in two. The mesh takes the long waves. The short ones are those of straight
-conductors over unbounded layers, and count only where a turn runs over a plate.
+A smooth filter splits the winding's field in two. The mesh takes the long waves, and their energy with the short ones,
+which rims bring about. The short ones on their own are those of straight conductors over unbounded layers, and count
+only where a turn runs over a plate.
 """
 
 from __future__ import annotations
@@ -63,7 +64,7 @@ class Ripple:
         self.inductance = 0j
         for behind, share in self._covers(points):
             power = np.abs(strength * (phases @ np.sqrt((share * lengths).sum(axis=1)))) ** 2
-            self.inductance += MU0 * complex((weights * (1 - kept**2) * power) @ self._profile(behind, 0.0)[0])
+            self.inductance += MU0 * complex((weights * (1 - kept) ** 2 * power) @ self._profile(behind, 0.0)[0])
 
     def _covers(self, points: Floats) -> list[tuple[Slabs, Floats]]:
         """Each set of plates that lies behind some of `points`, and how much each point counts as being over it."""
@@ -98,7 +99,8 @@ class Ripple:
             return _scattered(behind, self.k, z)
         if behind not in self._reflected:
             self._reflected[behind] = _scattered(behind, self.k, 0.0)
-        return self._reflected[behind] * np.exp(-self.k * z)
+        profile: Complexes = self._reflected[behind] * np.exp(-self.k * z)
+        return profile
 
     def _sum(self, points: Floats, z: float, profile: Callable[[Slabs], Complexes]) -> Complexes:
         """The curl of the waves' vector potential, whose factor and slope at this height `profile` gives."""

@@ -80,7 +80,7 @@ class Side(NamedTuple):
         for slab in () if rough else self.slabs:
             if slab.eddy:
                 field[slab.contains(local)] = np.nan
-        return (field.reshape(-1, 3) @ (MU0 * self.frame.sign * self.frame.axes.T)).reshape(field.shape)
+        return np.tensordot(field, MU0 * self.frame.sign * self.frame.axes.T, 1)
 
     def _near(self, points: Floats) -> Complexes:
         fields = [

@@ -10,6 +10,7 @@ import numpy as np
 
 from wptopt.arrays import Bools, Floats
 from wptopt.formulas._agm import MU0
+from wptopt.model.coil import Coil
 from wptopt.model.plate import Plate
 
 
@@ -60,9 +61,13 @@ class Slab(NamedTuple):
 Slabs = tuple[Slab, ...]
 
 
-@lru_cache(maxsize=256)
-def slabs_of(backing: tuple[Plate, ...], frequency: float) -> tuple[Slabs, float]:
+def slabs_of(coil: Coil, frequency: float) -> tuple[Slabs, float]:
     """The plates that act at `frequency`, front first, and the distance from the rear layer to the front one."""
+    return _slabs(coil.backing, frequency, 2.0 ** math.floor(math.log2(coil.radii[-1])))
+
+
+@lru_cache(maxsize=256)
+def _slabs(backing: tuple[Plate, ...], frequency: float, size: float) -> tuple[Slabs, float]:
     slabs: list[Slab] = []
     front = 0.0
     for plate in sorted(backing, key=lambda plate: plate.distance):
@@ -72,8 +77,17 @@ def slabs_of(backing: tuple[Plate, ...], frequency: float) -> tuple[Slabs, float
         if abs(susceptibility) > 1e-12 or eddy * plate.thickness * max(plate.half_sizes) > 1e-12:
             front = front if slabs else plate.distance
             top = min(front - plate.distance, slabs[-1].bottom if slabs else 0.0)
-            slabs.append(Slab(plate.diameter is not None, plate.half_sizes, top, plate.thickness, susceptibility, eddy))
+            whole = Slab(plate.diameter is not None, plate.half_sizes, top, plate.thickness, susceptibility, eddy)
+            slabs += _layers(whole, min(size, *plate.half_sizes) / (2 if eddy else 1))
     return tuple(slabs), front
+
+
+def _layers(slab: Slab, first: float) -> list[Slab]:
+    """A block is cut into layers that thicken from `first`, since a few polynomials cannot span all of its depth."""
+    if slab.thickness <= 3 * first:
+        return [slab]
+    rest = slab._replace(top=slab.top - first, thickness=slab.thickness - first)
+    return [slab._replace(thickness=first), *_layers(rest, 4 * first)]
 
 
 def extent(slabs: Slabs) -> float:

@@ -59,9 +59,8 @@ def spectrum(coil: Coil, grid: Grid, zone: Zone) -> Floats:
         nodes, weights = gauss_rule(min(math.ceil(3 * coil.conductor.width / zone.spacing) + 2, 64))
         radii, shares = (radii[:, None] + coil.conductor.width * nodes).ravel(), np.tile(weights, coil.turns)
     if isinstance(grid, Polar) and coil.shape == "circle":
-        count = 1 if grid.sectors == (0,) else max(grid.sectors)
-    else:
-        count = min(math.ceil(5 * half_size(coil) / zone.spacing) + 8, 256)
+        return grid.enclosed_by_circles(radii, shares) / 2
+    count = min(math.ceil(5 * half_size(coil) / zone.spacing) + 8, 256)
     total, chunk = np.zeros(grid.wavenumbers.shape), _POINTS // count
     for start in range(0, len(radii), chunk):
         points, steps = quadrant(coil, radii[start : start + chunk], count)

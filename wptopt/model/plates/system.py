@@ -66,7 +66,7 @@ def factorise(stack: Stack) -> System:
     of_unknown = np.concatenate([np.repeat(each, body.size) for each, body in zip(labels, stack.bodies, strict=True)])
     rows = {label: np.flatnonzero(of_unknown == label) for label in np.unique(of_unknown)}
     if max(map(len, rows.values())) > _MAX_UNKNOWNS:
-        raise DesignError("backing", "has too many plates of different sizes to solve; use fewer, or equal sizes")
+        raise DesignError("backing", "is too much to solve; use fewer or thinner plates, or equal sizes")
     dtype = complex if any(slab.eddy or slab.susceptibility.imag for slab in stack.slabs) else float
     matrices = {label: np.zeros((len(each), len(each)), dtype) for label, each in rows.items()}
 

@@ -44,7 +44,7 @@ def test_the_front_in_two_and_three_dimensions(two, four):
 
 def test_parallel_coordinates_and_convergence(one, two, four):
     for run in (one, two, four):
-        axes = [axis.label.partition("<br>")[0] for axis in report.plot_parallel(run).data[0].dimensions]
+        axes = [axis.label.partition(" ")[0] for axis in report.plot_parallel(run).data[0].dimensions]
         assert axes[: len(run.extremes)] == list(run.extremes)
         progress = report.plot_convergence(run).data[0]
         assert (list(progress.x), progress.y[-1]) == (run.history["evaluations"].tolist(), 100)

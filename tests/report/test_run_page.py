@@ -54,6 +54,12 @@ def listed_ids(page):
     return [int(numbers(text)[0]) for text in page.locator("#table tbody th").all_inner_texts()]
 
 
+def assert_table_keeps(page, ids):
+    """Only the first rows are laid out."""
+    assert numbers(page.inner_text("#count"))[0] == len(ids)
+    assert listed_ids(page)[:20] == list(ids)[:20]
+
+
 def centre(locator):
     locator.scroll_into_view_if_needed()
     box = locator.bounding_box()
@@ -119,6 +125,7 @@ def test_clicking_a_point_shows_its_design_and_margins(page, two):
     assert margin == pytest.approx([1e3 * (1 - design["tx.mass"]), 100 * (1 - design["tx.mass"])], rel=1e-2)
     expect(page.locator("#table [aria-selected=true] th")).to_have_text(str(id))
     expect(page.locator("#table [aria-selected=true]")).to_be_visible()
+    expect(page.locator("#front .annotation")).to_have_text([str(id)])
 
 
 def test_axes_and_colour_are_selectable(page, two):
@@ -175,12 +182,12 @@ def test_brushing_and_typed_limits_filter_the_designs(page, two):
     least, span = front["coupling"].min(), front["coupling"].max() - front["coupling"].min()
     assert (low, high) == pytest.approx((least + 0.3 * span, least + 0.6 * span), abs=0.01 * span)
     kept = front[front["coupling"].between(low, high)]
-    assert listed_ids(page) == kept["id"].tolist()
+    assert_table_keeps(page, kept["id"])
     assert page.evaluate("byId('front').data[0].selectedpoints") == kept.index.tolist()
-    for limit in (round(1e3 * kept["gap"].median(), 2), 1):
+    for limit in (round(1e3 * kept["gap"].median(), 2) + 0.005, 1):
         page.get_by_label("Greatest gap").fill(str(limit))
         page.keyboard.press("Enter")
-        assert listed_ids(page) == kept[1e3 * kept["gap"] <= limit]["id"].tolist()
+        assert_table_keeps(page, kept[1e3 * kept["gap"] <= limit]["id"])
     expect(page.locator("#count")).to_have_text(f"0 of {len(front)} designs")
     page.click("#next")
     page.click("#clear-filters")
@@ -200,6 +207,7 @@ def test_two_designs_compare_side_by_side_at_one_scale(page, two):
     page.get_by_role("button", name="Best force").click()
     ids = [two.knee, two.extremes["force"]]
     expect(page.locator("#design-title")).to_have_text(f"Designs {ids[0]} and {ids[1]}")
+    expect(page.locator("#front .annotation")).to_have_count(2)
     both = two.front.set_index("id").loc[ids]
     before, after = 1e3 * both["force"]
     expected = [before, after, 100 * (after / before - 1)]
@@ -212,6 +220,7 @@ def test_two_designs_compare_side_by_side_at_one_scale(page, two):
     assert download.value.path().read_text(encoding="utf-8") == two.design_file(ids[0])
     page.click("#compare")
     assert shown_id(page) == ids[1]
+    expect(page.locator("#front .annotation")).to_have_text([str(ids[1])])
 
 
 def test_the_download_is_what_pick_writes(page, two, tmp_path):
@@ -247,16 +256,17 @@ def test_on_a_phone_without_webgl_all_but_the_solid_view_works(opened, four):
         brush(page, "rx.conductor", 0.02, 0.3)
         thin = front[front["rx.conductor"] == "wire 0.4 mm"]["id"].tolist()
         assert 0 < len(thin) < len(front)
-        assert listed_ids(page) == thin
+        assert_table_keeps(page, thin)
         page.click("#clear-filters")
 
         assert 0 < len(four.warnings) < len(front)
         expect(page.locator("main > .warnings")).to_contain_text("mohan")
         id, texts = next(iter(four.warnings.items()))
-        page.locator("#table tbody th").nth(id - 1).tap()
+        page.evaluate(f"byId('table').parentNode.scrollTop = {id - 1} * ROW_HEIGHT")
+        page.locator(f'#table [data-row="{id - 1}"] th').tap()
         assert page.locator("#design .warnings li").all_inner_texts() == texts
         page.get_by_label("without warnings").check()
-        assert listed_ids(page) == [id for id in front["id"] if id not in four.warnings]
+        assert_table_keeps(page, [id for id in front["id"] if id not in four.warnings])
 
         for name in page.locator("#x option").all_inner_texts()[4:10]:  # choices, gaps and a logarithmic axis
             page.select_option("#x", name)

@@ -69,11 +69,12 @@ def ranges(front: Front) -> Html:
         flags = [_flag(f"at {end}", at) for end, at in pinned(variable, values).items() if at.any()]
         heading = tag("div", tag("b", variable.path), " ", tag("span", *flags))
         if variable.kind == "choice":
+            texts = (str(label) if column.labels else column.show(float(label)) for label in variable.labels)
             uses = [
-                f"{label if column.labels else column.show(float(label))}: {_share(values == index)}"
-                for index, label in enumerate(variable.labels)
+                tag("p", tag("span", _share(values == index)), tag("span", text), class_="aside")
+                for index, text in enumerate(texts)
             ]
-            rows.append(tag("li", heading, tag("p", " · ".join(uses), class_="aside")))
+            rows.append(tag("li", heading, *uses))
         else:
             low, high = (tag("span", column.show(end), class_="aside") for end in (variable.low, variable.high))
             rows.append(tag("li", heading, tag("div", low, _histogram(variable, values), high, class_="range")))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from wptopt.arrays import Floats
 from wptopt.config.goals import unit_of
 from wptopt.notation import engineering
 from wptopt.report.columns import Column, listed
+from wptopt.report.scene import PAINTS
 from wptopt.report.theme import BLUE, GREEN, MUTED, VERMILION, Spec, plain
 
 if TYPE_CHECKING:
@@ -37,6 +39,7 @@ class Curves:
 
     def __init__(self, design: Design, nominal: Mapping[str, float]) -> None:
         self.design, self.nominal = design, nominal
+        self._alone = replace(design, envelope={})  # or poses would be refused for touching within the envelope
         self.warnings: list[tuple[str, str]] = []
         self.scans = [*(self._against_pose() if design.rx else ()), *self._against_link(), *self._against_frequency()]
 
@@ -113,7 +116,7 @@ class Curves:
         """`names` at `values` of `key`, the nearest of which gives way to the nominal one."""
         values = values.copy()
         values[np.abs(values - nominal).argmin()] = nominal
-        outcome = self.design.scan(names, **{key: values})
+        outcome = self._alone.scan(names, **{key: values})
         x = Column.of(key, values, unit_of("link.load" if key == "load" else key), log=key == "load")
         self.warnings += [
             (f"At {key} {x.text(value)}", text)
@@ -139,7 +142,7 @@ def _figure(x: Column, nominal: float, series: Mapping[str, Floats], band: list[
             "name": plain(name),
             "x": listed(x.values),
             "y": listed(values),
-            "line": style,
+            "line": style | {"color": PAINTS.get(name[:2], style["color"])},  # a coil keeps its colour
             "marker": {"size": 4},
             "hovertemplate": f"{x.hover('x')}<br>{Column(name, values, y.unit).hover('y')}<extra></extra>",
         }

@@ -118,8 +118,7 @@ class Front:
         """A line for each design, through each of `parallel_axes` that all designs have."""
         columns = [self.columns[name] for name in self.parallel_axes() if np.isfinite(self.columns[name].values).all()]
         dimensions = [
-            {"label": f"{plain(column.name)}<br>{plain(column.unit)}", "values": listed(column.values)}
-            | (column.ticks() or {"tickformat": ".4~g"})
+            {"label": column.title, "values": listed(column.values)} | (column.ticks() or {"tickformat": ".4~g"})
             for column in columns
         ]
         trace = {
@@ -127,12 +126,12 @@ class Front:
             "dimensions": dimensions,
             "line": {"color": dimensions[len(self.objectives) - 1]["values"], "colorscale": SEQUENTIAL},
             "unselected": {"line": {"color": "#d5dae1", "opacity": 0.3}},
-            "labelside": "bottom",
+            "labelangle": -35,
             "labelfont": {"size": 12},
             "tickfont": {"size": 11, "color": INK},
             "rangefont": {"size": 1, "color": "white"},  # the ticks say as much
         }
-        return {"data": [trace], "layout": {"margin": {"l": 64, "r": 64, "t": 16, "b": 60}}}
+        return {"data": [trace], "layout": {"margin": {"l": 64, "r": 110, "t": 120, "b": 24}}}
 
     def hover(self, plotted: Sequence[str]) -> Spec:
         """Settings for the designs' trace that show their objectives, the columns `plotted` and their variables."""

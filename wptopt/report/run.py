@@ -41,7 +41,7 @@ def run_page(run: Run) -> str:
         "front": front.flat(x, y, colour),
         "solid": front.solid(x, y, z, colour) if z else None,
         "parallel": front.parallel_axes(),
-        "figures": {"convergence": convergence_figure(run)},
+        "figures": {"convergence": convergence_figure(run)} if len(run.history) > 1 else {},
         "paints": PAINTS,
         "fileName": safe_name(run.study.name),
         "designs": _designs(front),

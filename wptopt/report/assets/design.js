@@ -16,7 +16,7 @@ async function startDesign() {
 
 function showDesigns(designs) {
   const comparing = state.held !== null;
-  const rows = comparing && state.held !== state.chosen ? [state.held, state.chosen] : [state.chosen];
+  const rows = shownRows();
   const ids = rows.map((row) => DATA.ids[row]);
   const tags = (row) => landmarksOf(row).map(({ name }) => element("span", { class: "landmark" }, name));
   byId("design").classList.toggle("pair", rows.length > 1);
@@ -58,19 +58,21 @@ function download(name, text) {
 function valueGroups(rows) {
   const pair = rows.length > 1;
   const line = (label, column, remark) => {
-    const value = (row) => withUnit(cellText(column, row), column.unit);
+    const sign = column.name.includes(" - ") ? "Δ\u00a0" : ""; // a comparison's column holds a difference
+    const value = (row) => sign + valueText(column, row);
     const cells = pair
       ? [...rows.map((row) => [value(row), element("small", {}, remark(row))]), difference(column, rows)]
       : [value(rows[0]), remark(rows[0])];
-    const heading = element("th", { scope: "row", title: column.meaning }, breakable(label));
+    const heading = element("th", { scope: "row", title: column.meaning || column.name }, breakable(label));
     const kind = column.labels.length ? "number label" : "number";
     return element("tr", {}, heading, cells.map((content) => element("td", { class: kind }, content)));
   };
+  const pin = (end) => (end ? flag(`at ${end}`) : "");
   const constrained = new Set(DATA.constraints.map(({ metric }) => metric));
   const linesOf = (group) =>
     DATA.columns
       .filter((column) => column.group === group && !(group === "Metrics" && constrained.has(column.name)))
-      .map((column) => line(column.name, column, (row) => (column.pinned[row] ? flag(`at ${column.pinned[row]}`) : "")));
+      .map((column) => line(column.name, column, (row) => pin(column.pinned[row])));
   const groups = {
     Objectives: linesOf("Objectives"),
     Constraints: DATA.constraints.map((rule) => line(rule.text, COLUMNS.get(rule.metric), (row) => margin(rule, row))),

@@ -7,7 +7,7 @@ function scaleOf({ least, most, axis }) {
   const [to, from] = axis.type === "log" ? [Math.log, Math.exp] : [Number, Number];
   const span = to(most) - to(least);
   return {
-    height: (value) => (value <= least ? 0 : value >= most ? 1 : (to(value) - to(least)) / span),
+    height: (value) => (span ? (to(clamp(value, least, most)) - to(least)) / span : 0.5),
     value: (height) => from(to(least) + height * span),
   };
 }
@@ -30,9 +30,9 @@ function parallelAxis(column) {
   const { height, value } = scaleOf(column);
   const worded = column.labels.length > 0;
   const short = (number) => Number(number.toPrecision(4));
-  const fields = [["Least", column.least], ["Greatest", column.most]].map(([end, extreme]) =>
-    element("input", { type: "number", step: "any", placeholder: short(extreme), "aria-label": `${end} ${column.name}` }),
-  );
+  const endField = (label, extreme) =>
+    element("input", { type: "number", step: "any", placeholder: short(extreme), "aria-label": label });
+  const fields = [endField(`Least ${column.name}`, column.least), endField(`Greatest ${column.name}`, column.most)];
   const typed = (field, otherwise) => (field.value === "" ? otherwise : field.valueAsNumber);
   for (const field of fields) {
     field.addEventListener("change", () => limit(column, typed(fields[0], -Infinity), typed(fields[1], Infinity)));
@@ -97,14 +97,17 @@ function startParallel() {
   const path = (rows, attributes) => shape("path", { d: rows.map((row) => lines[row]).join(""), ...attributes });
   const layer = () => shape("svg", { viewBox: `0 0 ${columns.length} 1000`, preserveAspectRatio: "none" });
   const [all, marked] = [layer(), layer()];
+  all.style.strokeWidth = 1 / devicePixelRatio; // lines of one device pixel are far quicker to paint
   byId("parallel").append(all, marked, ...columns.map(parallelAxis));
 
   watch(["kept", "colour"], () => {
     const colour = COLUMNS.get(state.colour);
     const height = colour && scaleOf({ ...colour, axis: {} }).height; // the plots' colours are linear
     const groups = Array.from({ length: SHADES + 1 }, () => []);
-    for (const row of state.kept) groups[colour ? Math.round(SHADES * height(colour.values[row] ?? -Infinity)) : 0].push(row);
+    const groupOf = (row) => (colour ? Math.round(SHADES * height(colour.values[row] ?? colour.least)) || 0 : 0);
+    for (const row of state.kept) groups[groupOf(row)].push(row);
     const stroke = (index) => `stroke: ${colour ? shade(index / SHADES) : DATA.uncoloured.color}`;
+    all.classList.toggle("few", state.kept.length < 50);
     all.replaceChildren(
       path(state.kept === ROWS ? [] : ROWS, { class: "dropped" }),
       ...groups.map((rows, index) => path(rows, { style: stroke(index) })),

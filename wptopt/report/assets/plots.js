@@ -1,6 +1,7 @@
 // The front's plots. front.py builds the figures; here they only follow the reader's choices.
 
 const HOVER_LINES = 16;
+const INK = DATA.template.layout.font.color;
 const plain = (text) => text.replace(/[&<>$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 let hovers = {};
 
@@ -11,7 +12,7 @@ function hoverTexts() {
   const names = [...new Set([...named("Objectives"), ...plotted, ...named("Variables")])].slice(0, HOVER_LINES);
   if (hovers.key !== names.join()) {
     const columns = names.map((name) => COLUMNS.get(name));
-    const line = (column, row) => `${plain(column.name)}: <b>${plain(withUnit(cellText(column, row), column.unit))}</b>`;
+    const line = (column, row) => `${plain(column.name)}: <b>${plain(valueText(column, row))}</b>`;
     const heading = (row) => `<b>Design ${DATA.ids[row]}</b>${DATA.warned[row] ? " ⚠ has a warning" : ""}`;
     const texts = ROWS.map((row) => [heading(row), ...columns.map((column) => line(column, row))].join("<br>"));
     hovers = { key: names.join(), texts };
@@ -19,24 +20,12 @@ function hoverTexts() {
   return hovers.texts;
 }
 
-/** `figure`'s traces on the chosen `axes` and colour, and a numbered ring round each design on show. */
-function tracesOn(figure, axes, ring) {
-  const [points, ...marks] = figure.data;
+/** Traces on the chosen `axes`, the first of them in the chosen colour. */
+function tracesOn([points, ...marks], axes) {
   const colour = COLUMNS.get(state.colour);
   const colouring = colour ? { ...structuredClone(colour.colouring), color: colour.values } : DATA.uncoloured;
   const marker = { size: points.marker.size, ...colouring };
-  const shown = [...new Set([state.chosen, state.held])].filter((row) => row !== null);
-  const rings = {
-    ...marks[0],
-    name: "Chosen",
-    meta: shown,
-    mode: "markers+text",
-    text: shown.map((row) => `<b>${DATA.ids[row]}</b>`),
-    textposition: "top center",
-    marker: { ...ring, symbol: "circle-open", color: DATA.template.layout.font.color },
-  };
-  if (points.type === "scatter") Object.assign(rings, { cliponaxis: false, textfont: { shadow: "auto" } });
-  return [{ ...points, marker, hoverinfo: "text", hovertext: hoverTexts() }, ...marks, rings].map((trace) => {
+  return [{ ...points, marker, hoverinfo: "text", hovertext: hoverTexts() }, ...marks].map((trace) => {
     const places = axes.map((axis) => {
       const { values } = COLUMNS.get(state[axis]);
       return [axis, trace.meta.map((row) => values[row])];
@@ -45,25 +34,40 @@ function tracesOn(figure, axes, ring) {
   });
 }
 
-/** The axis of a column, with a range that neither the rings nor the filters move. */
+/** A label that points at each design on show. */
+function pointers() {
+  const arrow = { ax: -22, ay: -26, arrowcolor: INK, arrowhead: 2, arrowwidth: 1.5, standoff: 4 };
+  return shownRows().flatMap((row) => {
+    const [x, y] = [state.x, state.y].map((name) => {
+      const { values, axis } = COLUMNS.get(name);
+      return (axis.type === "log" ? Math.log10 : Number)(values[row] ?? NaN);
+    });
+    const label = { x, y, text: `<b>${DATA.ids[row]}</b>`, bgcolor: INK, font: { color: "white", size: 12 } };
+    return Number.isFinite(x + y) ? [{ ...arrow, ...label }] : [];
+  });
+}
+
+/** The axis of a column, with a range that the filters do not move. A zoom lasts until x or y changes. */
 function axisOf(name) {
   const { axis, least, most } = COLUMNS.get(name);
   const [low, high] = axis.type === "log" ? [least, most].map(Math.log10) : [least, most];
   const room = 0.06 * (high - low);
   const range = room > 0 ? { range: [low - room, high + room] } : {};
-  return { ...structuredClone(axis), ...range, uirevision: name, zeroline: false };
+  return { ...structuredClone(axis), ...range, uirevision: [state.x, state.y].join(), zeroline: false };
 }
 
 function drawFront() {
-  const data = tracesOn(DATA.front, ["x", "y"], { size: 24, line: { width: 2 } });
+  const data = tracesOn(DATA.front.data, ["x", "y"]);
   data[0].selectedpoints = state.kept === ROWS ? null : state.kept;
   data[0].unselected = { marker: { color: "#d5dae1", opacity: 0.6 } };
-  const layout = { ...DATA.front.layout, showlegend: false, xaxis: axisOf(state.x), yaxis: axisOf(state.y) };
-  return draw("front", { data, layout });
+  const axes = { xaxis: axisOf(state.x), yaxis: axisOf(state.y) };
+  return draw("front", { data, layout: { ...DATA.front.layout, ...axes, annotations: pointers(), showlegend: false } });
 }
 
 function drawSolid() {
-  const data = tracesOn(DATA.solid, ["x", "y", "z"], { size: 12 });
+  const marker = { size: 12, symbol: "circle-open", color: INK };
+  const rings = { ...DATA.solid.data[1], name: "Chosen", meta: shownRows(), marker };
+  const data = tracesOn([...DATA.solid.data, rings], ["x", "y", "z"]);
   const kept = new Set(state.kept);
   data[0].x = data[0].x.map((value, row) => (kept.has(row) ? value : null));
   const layout = structuredClone({ ...DATA.solid.layout, uirevision: "kept" });
@@ -114,11 +118,10 @@ async function startSolid() {
     stale = false;
     drawSolid();
   };
-  watch(["x", "y", "z", "colour", "chosen", "held", "kept"], () => {
+  onChange(["x", "y", "z", "colour", "chosen", "held", "kept"], () => {
     stale = true;
     refresh();
   });
-  stale = false;
   new IntersectionObserver((entries) => {
     inView = entries.at(-1).isIntersecting;
     refresh();

@@ -8,6 +8,7 @@ function showCount() {
 
 (async () => {
   const several = ROWS.length > 1;
+  if (!DATA.figures.convergence) byId("convergence-card").remove();
   await Promise.all([startDesign(), several && startFront()]);
   if (several) {
     await breathe();

@@ -20,9 +20,12 @@ const state = {
 };
 const watchers = [];
 
-/** Calls `action` now, and whenever one of the `keys` of the state changes. */
+/** Calls `action` whenever one of the `keys` of the state changes. */
+const onChange = (keys, action) => watchers.push([keys, action]);
+
+/** The same, and calls it now. */
 function watch(keys, action) {
-  watchers.push([keys, action]);
+  onChange(keys, action);
   return action();
 }
 
@@ -59,6 +62,7 @@ function neighbour(count) {
 }
 
 const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+const shownRows = () => [...new Set([state.held, state.chosen])].filter((row) => row !== null);
 const landmarksOf = (row) => DATA.landmarks.filter((landmark) => landmark.row === row);
 
 function numberText(value, digits = 4) {
@@ -74,7 +78,8 @@ function cellText(column, row) {
   return column.labels[value] ?? (column.whole ? String(value).replace("-", "−") : numberText(value));
 }
 
-const withUnit = (text, unit) => (text === "–" ? text : ["", "°"].includes(unit) ? text + unit : `${text}\u00a0${unit}`);
+const withUnit = (text, unit) => (["", "°"].includes(unit) ? text + unit : `${text}\u00a0${unit}`);
+const valueText = (column, row) => withUnit(cellText(column, row), column.values[row] === null ? "" : column.unit);
 const percentText = (share) => `${(100 * share).toFixed(share < 0.01 ? 2 : share < 0.1 ? 1 : 0)}\u00a0%`;
 const flag = (text) => element("span", { class: "flag" }, text);
 

@@ -1,7 +1,7 @@
 // The sortable table of designs. Only the rows near the visible ones exist, so its length costs nothing.
 
 const ROW_HEIGHT = 30;
-const WINDOW = 60; // rows laid out at a time
+const WINDOW = 36; // rows laid out at a time
 
 function startTable() {
   const table = byId("table");
@@ -40,7 +40,8 @@ function startTable() {
   });
   scroller.addEventListener("scroll", () => {
     const lead = scroller.scrollTop / ROW_HEIGHT - first;
-    if ((lead < WINDOW / 6 && first > 0) || (lead > WINDOW / 2 && first + WINDOW < order.length)) layOut(scroller.scrollTop);
+    const nearEnd = (lead < WINDOW / 6 && first > 0) || (lead > WINDOW / 2 && first + WINDOW < order.length);
+    if (nearEnd) layOut(scroller.scrollTop);
   });
   body.addEventListener("click", (event) => {
     const line = event.target.closest("tr");
@@ -64,7 +65,8 @@ function tableHeader(column) {
   const letters = ROWS.reduce((most, row) => Math.max(most, cellText(column, row).length), 0) + (name === "id" ? 4 : 0);
   const button = element("button", { onclick: sort, title: meaning }, name, element("small", {}, unit));
   const kind = labels.length || name === "id" ? "text" : "number";
-  const header = element("th", { scope: "col", class: kind, style: `min-width: calc(${0.9 * letters}ch + 20px)` }, button);
+  const style = `min-width: calc(${0.9 * letters}ch + 20px)`;
+  const header = element("th", { scope: "col", class: kind, style }, button);
   watch(["sort"], () => {
     const direction = state.sort.direction > 0 ? "ascending" : "descending";
     header.setAttribute("aria-sort", state.sort.name === name ? direction : "none");

@@ -26,8 +26,8 @@ solvers, see [losses](losses.md) and [plates](plates.md); for your own coil, [`w
 
 {summary}
 
-Inductance is confirmed to a few percent, except on boards under 1 µH, where leads count. Resistance has been compared
-with only one set of boards, and was too low on all of them: leave a margin on Q.
+Inductance is confirmed to a few percent, except on boards under 1 µH, probably from their leads. Resistance has been
+compared with only one set of boards, and was too low on all of them: leave a margin on Q.
 
 ## Printed spirals
 

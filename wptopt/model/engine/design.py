@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,11 +19,12 @@ from wptopt.model.coil import Coil, as_batch
 from wptopt.model.engine import evaluation, metrics
 from wptopt.model.engine.batch import Batch, Outcome
 from wptopt.model.engine.cost import seconds_per_design
-from wptopt.model.engine.ledger import Ledger
 from wptopt.model.engine.states import States
 from wptopt.model.geometry.pose import POSE_UNITS, Pose
 from wptopt.model.link import Link
 from wptopt.model.rows import distinct
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,10 @@ class Design:
         emit(texts)
         return values[name]
 
-    def cost(self, names: Iterable[str]) -> float:
+    def cost(self, names: Iterable[str], new_plates: float = 0.0) -> float:
         """Rough seconds that `names` take for a design like this one within a search. It is not a measurement."""
         known = [metric for metric in map(metrics.lookup, names) if metric is not None]
-        return seconds_per_design(self._batch, known)
+        return seconds_per_design(self._batch, known, new_plates)
 
     def scan(self, names: Iterable[str], **varied: ArrayLike) -> Outcome:
         """`names` where keys of the pose, ``frequency`` or ``load`` take the given values; the link's parts are held.
@@ -78,12 +79,8 @@ class Design:
     def impedance(self, frequencies: ArrayLike | None = None) -> Complexes:
         """The impedance matrix (n, ports, ports) in Ω at the design's frequency or at `frequencies`."""
         bare = replace(self, link=None, envelope={})
-        ledger = _prepared(bare._batch if frequencies is None else bare._varied({"frequency": frequencies}))
-        parts = evaluation.states(ledger, np.arange(len(ledger.batch)), ledger.batch.poses)
-        z = np.concatenate([part.impedance for part in parts])
-        for row in range(len(z)):
-            ledger.faults.check(row)
-        return z
+        batch = bare._batch if frequencies is None else bare._varied({"frequency": frequencies})
+        return np.concatenate(_read(batch, lambda states: states.impedance))
 
     def tuned_link(self) -> Link | None:
         """The link with every component and the load filled in, as tuned at the nominal pose."""
@@ -97,12 +94,7 @@ class Design:
             places = np.empty(0)
         if places.shape[-1:] != (3,) or not np.isfinite(places).all():
             raise DesignError("points", "must be finite coordinates in metres, in an array of shape (..., 3)")
-        ledger = _prepared(replace(self._batch, envelope=None))
-        states = States(ledger, np.zeros(1, dtype=np.int64), self._batch.poses)
-        with np.errstate(all="ignore"):
-            result = states.flux_density(places.reshape(1, -1, 3)).reshape(places.shape)
-        ledger.faults.check()
-        return result
+        return _read(self._batch, lambda states: states.flux_density(places.reshape(1, -1, 3)))[0].reshape(places.shape)
 
     def checked_flux_density(self, points: ArrayLike) -> NDArray[Any]:
         """`flux_density`, real at DC, and with a `ModelWarning` for points inside a conductor."""
@@ -113,11 +105,11 @@ class Design:
 
     def check(self) -> None:
         """Raise `DesignError` if the coils touch, nominally or within the envelope."""
-        evaluation.prepare(self._batch, explain=False, tune=False).faults.check()
+        evaluation.prepare(self._batch, explain=False).faults.check()
 
     @cached_property
     def _tuned_link(self) -> Link | None:
-        return _prepared(replace(self._batch, envelope=None)).tuned_links[0] if self.link else None
+        return _read(self._batch, lambda states: states.ledger.tuned_links[0])[0] if self.link else None
 
     @cached_property
     def _batch(self) -> Batch:
@@ -178,8 +170,10 @@ def emit(texts: Iterable[str]) -> None:
         warnings.warn(text, ModelWarning, stacklevel=level)
 
 
-def _prepared(batch: Batch) -> Ledger:
+def _read(batch: Batch, read: Callable[[States], _Result]) -> list[_Result]:
+    """`read` of the designs in their nominal poses, some at a time. The first fault among them is raised."""
     with np.errstate(all="ignore"):
-        ledger = evaluation.prepare(batch, explain=False, tune=True)
-    ledger.faults.check()
-    return ledger
+        ledger = evaluation.prepare(replace(batch, envelope=None), explain=False)
+        found = [read(states) for states in evaluation.nominal_states(ledger, tune=True)]
+    ledger.faults.check(int(np.argmax(ledger.faults.amount > 0)))
+    return found

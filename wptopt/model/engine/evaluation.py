@@ -32,11 +32,11 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
     over_envelope = [metric for metric in metrics if metric.statistic]
     values = {metric.name: np.full(len(batch), np.nan) for metric in metrics}
     with np.errstate(all="ignore"):
-        tune = explain or any(metric.kind == "field" for metric in metrics)
-        ledger = prepare(batch, explain=explain, tune=tune, forces=any(metric.mechanical for metric in metrics))
-        if nominal and len(designs := _sound(ledger)):
-            for metric, row in zip(nominal, _measure(ledger, designs, batch.poses[designs], nominal), strict=True):
-                values[metric.name][designs] = row
+        ledger = prepare(batch, explain=explain, forces=any(metric.mechanical for metric in metrics))
+        needs_link = explain or any(metric.kind == "field" for metric in metrics)
+        for some in nominal_states(ledger, tune=needs_link):
+            for metric, row in zip(nominal, _read(some, nominal), strict=True):
+                values[metric.name][some.designs] = row
         if over_envelope and len(designs := _sound(ledger)):
             found = envelope.statistics(batch, designs, over_envelope, partial(_measure, ledger), ledger.warn)
             for name, row in found.items():
@@ -53,16 +53,27 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
     return Outcome(values, fault, errors, warnings)
 
 
-def prepare(batch: Batch, *, explain: bool, tune: bool, forces: bool = False) -> Ledger:
-    """A ledger in which designs whose coils touch are marked, and with `tune`, the others' links are tuned."""
+def prepare(batch: Batch, *, explain: bool, forces: bool = False) -> Ledger:
+    """A ledger in which designs whose coils touch are marked."""
     ledger = Ledger(batch, explain=explain, forces=forces)
     if batch.is_pair:
         _check_poses(ledger)
         if batch.envelope is not None:
             _check_envelopes(ledger, batch.envelope)
-    if tune and batch.links:
-        _tune(ledger)
     return ledger
+
+
+def nominal_states(ledger: Ledger, *, tune: bool) -> Iterator[States]:
+    """The buildable designs in their nominal poses. With `tune`, their links are tuned on the way."""
+    batch, designs = ledger.batch, _sound(ledger)
+    for some in states(ledger, designs, batch.poses[designs]):
+        if tune and batch.links:
+            _tune(some)
+        sound = ledger.faults.amount[some.designs] == 0
+        if sound.all():
+            yield some
+        else:
+            yield from states(ledger, some.designs[sound], some.poses[sound])
 
 
 def states(ledger: Ledger, designs: Ints, poses: Floats) -> Iterator[States]:
@@ -77,12 +88,14 @@ def _sound(ledger: Ledger) -> Ints:
 
 
 def _measure(ledger: Ledger, designs: Ints, poses: Floats, metrics: Sequence[Metric]) -> Floats:
-    parts = []
-    for some in states(ledger, designs, poses):
-        parts.append([metric.compute(some) for metric in metrics])
-        if ledger.explain:
-            validity.review(some)
-    return np.concatenate(parts, axis=1)
+    return np.concatenate([_read(some, metrics) for some in states(ledger, designs, poses)], axis=1)
+
+
+def _read(some: States, metrics: Sequence[Metric]) -> list[Floats]:
+    rows = [metric.compute(some) for metric in metrics]
+    if some.ledger.explain and metrics:
+        validity.review(some)
+    return rows
 
 
 def _check_poses(ledger: Ledger) -> None:
@@ -133,8 +146,8 @@ def _check_envelopes(ledger: Ledger, deviations: Floats) -> None:
             ledger.faults.refuse([design], error, -bound / tx.reach[batch.index[design, 0]])
 
 
-def _tune(ledger: Ledger) -> None:
-    batch, designs = ledger.batch, _sound(ledger)
+def _tune(some: States) -> None:
+    ledger, batch, designs = some.ledger, some.batch, some.designs
 
     def keep(rows: Ints | int, tuned: link.Link) -> None:
         ledger.tuned_index[rows] = len(ledger.tuned_links)
@@ -150,8 +163,7 @@ def _tune(ledger: Ledger) -> None:
             }
             keep(designs[rows], replace(given, **held))
         return
-    for some in states(ledger, designs, batch.poses[designs]):
-        for row, design in enumerate(some.designs):
-            given = batch.links[batch.link_index[design]]
-            if tuned := some.attempt([row], "link", link.tune, given, some.impedance[row], some.frequency[row]):
-                keep(design, tuned)
+    for row, design in enumerate(designs):
+        given = batch.links[batch.link_index[design]]
+        if tuned := some.attempt([row], "link", link.tune, given, some.impedance[row], some.frequency[row]):
+            keep(design, tuned)

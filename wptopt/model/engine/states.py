@@ -63,7 +63,7 @@ class States:
 
     def warn(self, rows: Ints | list[int], text: str) -> None:
         """Attach a warning to the designs of `rows`."""
-        if self.ledger.explain:
+        if self.ledger.explain and len(rows):
             self.ledger.warn(self.designs[rows], text)
 
     def attempt(
@@ -129,7 +129,8 @@ class States:
         if side not in self._windings:
             values = self.batch.coils[side].dc_resistance[self.index[:, side]].astype(complex)
             for rows, response in () if self.batch.is_dc else self.responses(side):
-                values[rows] = response.impedance
+                if not self.reactions:
+                    values[rows] = response.impedance
                 for text in response.warnings:
                     self.warn(rows, f"{SIDES[side]}: {text}")
                 for row in rows if self.reactions else ():

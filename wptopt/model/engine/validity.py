@@ -7,7 +7,8 @@ import numpy as np
 from wptopt.model.air.fields import air_field, to_winding, to_world
 from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.states import States
-from wptopt.model.geometry.pose import OFFSET_X, ROTATION, TILT_X
+from wptopt.model.geometry.clearance import clearance_bound
+from wptopt.model.geometry.pose import GAP, OFFSET_X, ROTATION, TILT_X
 from wptopt.notation import engineering
 
 _NEAR_RESONANCE = 0.2  # of the self-resonance: the terminals then show 4 % more L and 9 % more R
@@ -21,8 +22,10 @@ def review(states: States) -> None:
     for side in range(states.ports):
         if states.has_computed_winding(side) and not states.batch.is_dc:
             _self_resonance(states, side)
-            if states.batch.is_pair and states.has_computed("impedance"):
-                _foreign_loss(states, side)
+            if states.batch.is_pair:
+                _foreign_loss(states, 1 - side)
+                if states.batch.coils[1 - side].has_plates:
+                    _facing_plates(states, side)
         if states.has_computed("reactions") and states.reactions:
             _saturation(states, side)
     if states.has_computed("link_states"):
@@ -48,6 +51,21 @@ def _self_resonance(states: States, side: int) -> None:
         states.warn([row], f"{SIDES[side]}: the frequency is {place} its self-resonance of about {estimate}: {effect}")
 
 
+def _facing_plates(states: States, side: int) -> None:
+    """The other coil's plates mirror this winding's eddy currents, which the loss model leaves out."""
+    other, index = states.batch.coils[1 - side], states.index[:, 1 - side]
+    nearest = np.array([min((plate.distance for plate in backing), default=np.inf) for backing in other.backings])
+    behind = (other.winding.depths[:, -1] + nearest[other.backing_index])[index]
+    tx, rx = states.batch.coils
+    apart = np.maximum(states.poses[:, GAP] + behind, clearance_bound(tx, rx, states.index, states.poses, states.poses))
+    for rows, response in states.responses(side):
+        states.warn(
+            rows[apart[rows] < response.clear_distance],
+            f"{SIDES[side]}: the winding is close to {SIDES[1 - side]}'s plates for so large a conductor, so its "
+            "resistance may be off by more than 5 %",
+        )
+
+
 def _saturation(states: States, side: int) -> None:
     limits = [
         min((plate.saturation for plate in backing if plate.material == "ferrite"), default=np.inf)
@@ -68,7 +86,7 @@ def _foreign_loss(states: States, side: int) -> None:
     """The other coil's field causes eddy loss in this winding too. Judge it in each set's most tightly coupled row."""
     other = 1 - side
     for rows, response in states.responses(side):
-        row = rows[np.argmax(np.abs(states.coupling[rows]))]
+        row = rows[np.argmax(np.abs(states.mutual[rows]))] if len(rows) > 1 else rows[0]
         pose = states.pose(row)
         centred = not any(pose[OFFSET_X:ROTATION] + pose[TILT_X:]) and not any(c.sides for c in states.batch.coils)
         reaction = states.reactions.get(row)
@@ -76,11 +94,11 @@ def _foreign_loss(states: States, side: int) -> None:
         points = to_world(side, pose, response.sites(centred))
         field = air_field(states.coil(other, row), other, states.poses[[row]], points[None])[0].astype(complex)
         if reaction:
-            field += reaction.field(points)[other]
+            field += reaction.field(points, rough=True)[other]
         share = response.loss_in(to_winding(side, pose, field), centred) / states.resistance(other)[row]
         if share > _FOREIGN_LOSS:
             states.warn(
                 [row],
-                f"{SIDES[other]}: its field causes eddy loss in {SIDES[side]}'s winding, which would add about "
+                f"{SIDES[other]}: its field causes eddy loss in {SIDES[side]}'s winding, which would add up to "
                 f"{100 * share:.0f} % to {SIDES[other]}.resistance and is left out, so efficiencies are optimistic",
             )

@@ -74,6 +74,14 @@ def test_the_load_curves_follow_the_series_series_circuit():
     )
 
 
+def test_efficiency_vanishes_with_the_coupling():
+    drawn = figures(LINKED)
+    (_, coupling), (_, force), (_, efficiency) = (curve(drawn[f"offset_x-{index}"]) for index in range(3))
+    assert coupling.min() < 0
+    assert efficiency.min() < 1e-4
+    assert np.isnan(force[efficiency.argmin()])
+
+
 def test_warnings_along_the_curves_are_shown():
     design = LINKED | {"gap": "30 mm", "link": LINKED["link"] | {"load": "0.5 ohm"}}
     assert not wptopt.evaluate(design)["warnings"]

@@ -21,9 +21,10 @@ if TYPE_CHECKING:
 
 _STYLES = ({"color": BLUE}, {"color": VERMILION, "dash": "dash"}, {"color": GREEN, "dash": "dot"})
 _SECONDS = 2.0  # for one scan, by the model's own estimate
-_POINTS = {"gap": (9, 61), "offset": (13, 61), "frequency": (25, 121), "load": (21, 41)}  # fewest and most
+_POINTS = {"gap": (9, 61), "offset": (13, 61), "frequency": (13, 121), "load": (21, 41)}  # fewest and most
 # That estimate is for a search, which meets the same plates again. Here each gap and frequency is new to them.
-_PLATE_SECONDS = {"gap": 0.3, "coaxial gap": 0.03, "offset": 0.06, "frequency": 0.1, "load": 0.03}
+_PLATE_SECONDS = {"gap": 0.3, "offset": 0.03, "frequency": 0.5, "load": 0.03}
+_COAXIAL_PLATE_SECONDS = _PLATE_SECONDS | {"gap": 0.03, "frequency": 0.07}
 
 
 class Scan(NamedTuple):
@@ -40,28 +41,30 @@ class Curves:
     def __init__(self, design: Design, nominal: Mapping[str, float]) -> None:
         self.design, self.nominal = design, nominal
         self._alone = replace(design, envelope={})  # or poses would be refused for touching within the envelope
+        pose, coils = design.pose, [coil for coil in (design.tx, design.rx) if coil]
+        self._plates = any(coil.backing for coil in coils)
+        self._coaxial = all(map(_is_round, coils)) and not (
+            pose.offset_x or pose.offset_y or pose.tilt_x or pose.tilt_y
+        )
         self.warnings: list[tuple[str, str]] = []
         self.scans = [*(self._against_pose() if design.rx else ()), *self._against_link(), *self._against_frequency()]
 
     def _count(self, kind: str, names: list[str]) -> int:
         """As many points as `names` allow in the time for a scan."""
-        plates = any(coil and coil.backing for coil in (self.design.tx, self.design.rx))
-        seconds = self.design.cost(names) + plates * _PLATE_SECONDS[kind]
-        return int(np.clip(_SECONDS / seconds, *_POINTS[kind.removeprefix("coaxial ")])) | 1
+        extra = self._plates * (_COAXIAL_PLATE_SECONDS if self._coaxial else _PLATE_SECONDS)[kind]
+        return int(np.clip(_SECONDS / (self._alone.cost(names) + extra), *_POINTS[kind])) | 1
 
     def _against_pose(self) -> Iterator[Scan]:
         design, pose = self.design, self.design.pose
         reach = (self.nominal["tx.outer_diameter"] + self.nominal["rx.outer_diameter"]) / 2
-        centred = not (pose.offset_x or pose.offset_y or pose.tilt_x or pose.tilt_y)
-        coaxial = centred and all(coil and _is_round(coil) for coil in (design.tx, design.rx))
         pull = ["axial_force", *(["peak_force"] if design.frequency else [])]
         costly = ["coupling", *pull, *(["efficiency"] if design.link else [])]
 
         low, high = (pose.gap + end for end in design.envelope.get("gap", (0.0, 0.0)))
         nearest, farthest = min(pose.gap / 4, low), max(3 * pose.gap, reach / 2, high)
-        steps = np.linspace(0, 1, self._count("coaxial gap" if coaxial else "gap", costly))
+        steps = np.linspace(0, 1, self._count("gap", costly))
         yield self._pose_scan("gap", nearest + (farthest - nearest) * steps**1.5, pull)
-        for axis in "x" if coaxial else "xy":
+        for axis in "x" if self._coaxial else "xy":
             key, at = f"offset_{axis}", getattr(pose, f"offset_{axis}")
             end = max(reach, 1.5 * abs(at), *(abs(at + end) for end in design.envelope.get(key, ())))
             mirrored = not (at or pose.tilt_x or pose.tilt_y or pose.rotation)
@@ -107,7 +110,7 @@ class Curves:
         sides = ("tx", "rx") if design.rx else ("tx",)
         groups = [[f"{side}.{name}" for side in sides] for name in ("resistance", "quality_factor")]
         names = [name for group in groups for name in group]
-        frequencies = design.frequency * np.geomspace(1 / 3, 3, _POINTS["frequency"][0])
+        frequencies = design.frequency * np.geomspace(1 / 3, 3, min(self._count("frequency", names), 25))
         x, found = self._scan("frequency", frequencies, design.frequency, names)
         figures = [_figure(x, design.frequency, {name: found[name] for name in group}, []) for group in groups]
         yield Scan("frequency", "Without the coils' self-capacitance.", figures)
@@ -117,13 +120,19 @@ class Curves:
         values = values.copy()
         values[np.abs(values - nominal).argmin()] = nominal
         outcome = self._alone.scan(names, **{key: values})
-        x = Column.of(key, values, unit_of("link.load" if key == "load" else key), log=key == "load")
-        self.warnings += [
-            (f"At {key} {x.text(value)}", text)
-            for value, texts in zip(x.values, outcome.warnings, strict=True)
-            for text in texts
-        ]
-        return x, dict(outcome.values)
+        found, warnings = dict(outcome.values), list(outcome.warnings)
+        if {"coupling", "efficiency"} <= set(names):  # efficiency dips sharply where the coupling changes sign
+            k = found["coupling"]
+            if (before := np.flatnonzero(k[:-1] * k[1:] < 0)).size:
+                nulls = values[before] - k[before] * np.diff(values)[before] / np.diff(k)[before]
+                outcome = self._alone.scan(names, **{key: nulls})
+                found = {name: np.append(found[name], outcome.values[name]) for name in names}
+                values, warnings = np.append(values, nulls), [*warnings, *outcome.warnings]
+        order = np.argsort(values)
+        x = Column.of(key, values[order], unit_of("link.load" if key == "load" else key), log=key == "load")
+        places = (f"At {key} {x.show(value)}" for value in values)
+        self.warnings += [(place, text) for place, texts in zip(places, warnings, strict=True) for text in texts]
+        return x, {name: column[order] for name, column in found.items()}
 
 
 def _is_round(coil: Coil) -> bool:

@@ -9,6 +9,7 @@ The cases are in fem/plates.yaml. Their finite-element values are stored in test
 import argparse
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
@@ -22,7 +23,7 @@ COLUMNS = {
     "L": ".inductance",
     "M": "mutual_inductance",
     "plate loss": ".backing_resistance",
-    "force": "force",
+    "force": "axial_force",
     "peak B": ".peak_flux_density",
     "probes": "field.",
 }
@@ -35,9 +36,17 @@ def finite_elements(kind: str, content: dict) -> dict:
     ngsolve.SetNumThreads(1)
     design = load_design(content).design()
     coils, frequency = (design.tx, design.rx), design.frequency or 0.0
-    result = (axisymmetric if kind == "coaxial" else spatial).solve(coils, design.pose, frequency)
-    values = readings.metrics(result, coils, design.pose, frequency, dict(design.probes), kind == "coaxial")
-    return {"kind": kind, "design": content, "unknowns": result.unknowns, "metrics": values}
+    pose, coaxial = design.pose, kind == "coaxial"
+    result = (axisymmetric if coaxial else spatial).solve(coils, pose, frequency)
+    values = readings.metrics(result, coils, pose, frequency, dict(design.probes), coaxial)
+    if coaxial:
+        values["axial_force"] = readings.force_by_stress(result, coils, pose)
+    else:  # by virtual work
+        lifted = spatial.solve(coils, pose, frequency, lift=1e-3 * pose.gap)
+        values["axial_force"] = (lifted.inductance - result.inductance).real.sum() / 2 / (1e-3 * pose.gap)
+    in_air = wptopt.CoilPair(*(replace(coil, backing=()) for coil in coils), **pose._asdict()).axial_force
+    rounded = {name: float(f"{value:.6g}") for name, value in values.items()}
+    return {"kind": kind, "design": content, "unknowns": result.unknowns, "force_in_air": in_air, "metrics": rounded}
 
 
 def solve(word: str) -> None:
@@ -57,8 +66,10 @@ def report() -> None:
     for name, case in json.loads(STORED.read_text(encoding="utf-8")).items():
         model, cells = wptopt.evaluate(case["design"]), []
         for part in COLUMNS.values():
-            errors = [model[key] / value - 1 for key, value in case["metrics"].items() if part in key]
-            cells.append(f"{100 * max(errors, key=abs):+.1f} %" if errors else "")
+            floor = case["force_in_air"] * (part == "axial_force")  # a shield's push can cancel the windings' pull
+            expected = {key: value for key, value in case["metrics"].items() if part in key}
+            errors = [(model[key] - value) / max(value, floor, key=abs) for key, value in expected.items()]
+            cells.append(f"{100 * max(errors, key=abs):+z.1f} %" if errors else "")
         print(f"| {name}{' (warns)' if model['warnings'] else ''} | {' | '.join(cells)} |", flush=True)
 
 

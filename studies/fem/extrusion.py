@@ -83,8 +83,8 @@ def _inside(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     return (edges[:, 0] * to[..., 1] > edges[:, 1] * to[..., 0]).all(axis=1)
 
 
-def _tilted(points: np.ndarray, placed, outlines, pose) -> np.ndarray:
-    """rx's plates turn rigidly, the air around them follows, and the gap takes up the difference."""
+def _moved(points: np.ndarray, placed, outlines, pose, lift: float) -> np.ndarray:
+    """rx's plates turn and rise rigidly, the air around them follows, and the gap takes up the difference."""
     own = [
         np.column_stack([corners, np.full(len(corners), z)])
         for each, corners in zip(placed, outlines, strict=True)
@@ -97,10 +97,10 @@ def _tilted(points: np.ndarray, placed, outlines, pose) -> np.ndarray:
     floor = max((each.high for each in placed if not each.side), default=low[2] - (high - low).max())
     tilt = pose._replace(rotation=0).matrix - np.eye(3)
     share = np.clip((points[:, 2:] - floor) / (low[2] - floor), 0, 1)
-    return points + share * ((np.clip(points, low, high) - pose.centre / MM) @ tilt.T)
+    return points + share * ((np.clip(points, low, high) - pose.centre / MM) @ tilt.T + [0, 0, lift / MM])
 
 
-def mesh_of(coils, placed, pose, fineness: float, mirrored: tuple[bool, bool]) -> ng.Mesh:
+def mesh_of(coils, placed, pose, fineness: float, mirrored: tuple[bool, bool], lift: float) -> ng.Mesh:
     """Materials are ``air`` and ``plate0``, ``plate1``, ... Along a `mirrored` axis, only the positive half exists."""
     centres = [np.zeros(2), pose.centre[:2] / MM]
     largest = max(each.half_sizes.max() for each in placed)
@@ -124,7 +124,7 @@ def mesh_of(coils, placed, pose, fineness: float, mirrored: tuple[bool, bool]) -
             index + 1
         )
     mesh = meshing.Mesh(dim=3)
-    mesh.AddPoints(np.ascontiguousarray(_tilted(points, placed, outlines, pose)))
+    mesh.AddPoints(np.ascontiguousarray(_moved(points, placed, outlines, pose, lift)))
     for index, name in enumerate(["air", *(f"plate{index}" for index in range(len(placed)))]):
         data = np.ascontiguousarray(elements[material == index], dtype=np.int32)
         mesh.AddElements(dim=3, index=mesh.AddRegion(name, dim=3), data=data, base=0)

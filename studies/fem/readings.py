@@ -24,25 +24,16 @@ def peak_flux_density(result: Result, placed, pose, axisymmetric: bool) -> float
     return math.sqrt(((abs(flux) ** 2).sum(axis=1) + abs((flux * flux).sum(axis=1))).max() / 2)  # over a period
 
 
-def force(result: Result, coils, pose, axisymmetric: bool) -> np.ndarray:
-    """The mean force on rx: Maxwell's stress on a level plane halfway up to its lowest turn."""
-    size = max(coil.radii[-1] for coil in coils) + np.linalg.norm(pose.centre)
-    lowest = pose.gap + (coils[1].outline(coils[1].radii[-1]) @ pose.matrix[2, :2]).min()
-    count = 2000 if axisymmetric else 120
-    t = ((np.arange(count) + 0.5) / count * 2 - 1) * 3.2
-    x, dx = size / 2 * np.sinh(t), size / 2 * np.cosh(t) * (t[1] - t[0])
-    flat, areas = (
-        (np.column_stack([x, 0 * x, 0 * x]), math.pi * abs(x) * dx)
-        if axisymmetric
-        else (np.stack(np.meshgrid(x, x, [0.0]), axis=-1).reshape(-1, 3), np.outer(dx, dx).ravel())
-    )
-    flux, normal = result.flux_density(flat + np.array([0, 0, lowest / 2])), np.array([0, 0, 1])
-    stress = (flux * (flux @ normal).conj()[:, None]).real - (abs(flux) ** 2).sum(axis=1)[:, None] * normal / 2
-    return -areas @ stress / MU0
+def force_by_stress(result: Result, coils, pose) -> float:
+    """The mean axial force on a coaxial rx: Maxwell's stress on the plane halfway across the gap."""
+    size, t = coils[0].radii[-1], (np.arange(2000) + 0.5) * 2e-3
+    r, dr = size * np.sinh(t), size * np.cosh(t) * (t[1] - t[0])
+    radial, _, axial = abs(result.flux_density(np.column_stack([r, 0 * r, 0 * r + pose.gap / 2])).T) ** 2
+    return math.pi / MU0 * (r * dr) @ (radial - axial)
 
 
 def metrics(result: Result, coils, pose, frequency: float, probes: dict, axisymmetric: bool) -> dict[str, float]:
-    """Inductances, the plates' loss and peak flux density, the force, and the field at `probes`."""
+    """Inductances, the plates' loss and peak flux density, and the field at `probes`."""
     values, placed = {}, place_plates(coils, pose.gap, frequency)
     for side, name in enumerate(SIDES[: len(coils)]):
         values[f"{name}.inductance"] = result.inductance[side, side].real
@@ -54,7 +45,6 @@ def metrics(result: Result, coils, pose, frequency: float, probes: dict, axisymm
             values[f"{name}.peak_flux_density"] = peak * (math.sqrt(2) if frequency else 1)
     if len(coils) == 2:
         values["mutual_inductance"] = result.inductance[0, 1].real
-        values["force"] = np.linalg.norm(force(result, coils, pose, axisymmetric))
     for name, point in probes.items():
         values[f"field.{name}"] = np.linalg.norm(result.stray_field(np.array(point, dtype=float)))
-    return {name: float(f"{value:.6g}") for name, value in values.items()}
+    return values

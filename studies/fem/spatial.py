@@ -69,13 +69,17 @@ def _in_air(coils, pose) -> np.ndarray:
     return inductance
 
 
-def solve(coils, pose, frequency: float, *, order: int = 2, fineness: float = 1.0) -> Result:
-    """Only a half or a quarter is meshed if the pose has mirror symmetry."""
+def solve(coils, pose, frequency: float, *, order: int = 2, fineness: float = 1.0, lift: float = 0.0) -> Result:
+    """Only a half or a quarter is meshed if the pose has mirror symmetry.
+
+    `lift` (m) raises rx by stretching the mesh of `pose`, so that differences show no noise from meshing.
+    """
     placed = place_plates(coils, pose.gap, frequency)
     mirrored = tuple(
         not (pose.rotation or a or b) for a, b in ((pose.offset_x, pose.tilt_y), (pose.offset_y, pose.tilt_x))
     )
-    mesh = mesh_of(coils, placed, pose, fineness, mirrored)
+    mesh = mesh_of(coils, placed, pose, fineness, mirrored, lift)
+    pose = pose._replace(gap=pose.gap + lift)
     regions = [mesh.Materials(f"plate{index}") for index in range(len(placed))]
     mus = [permeability(each.plate, frequency) for each in placed]
     metals = [index for index, each in enumerate(placed) if each.skin < math.inf]

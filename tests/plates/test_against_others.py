@@ -16,7 +16,7 @@ import wptopt
 FEM, REFERENCE = (json.loads(Path(__file__).with_name(f"{name}.json").read_text()) for name in ("fem", "reference"))
 TOLERANCES = {
     "coaxial": {"inductance": 0.005, "backing_resistance": 0.03, "force": 0.01, "peak": 0.03, "field": 0.03},
-    "spatial": {"inductance": 0.02, "backing_resistance": 0.15, "force": 0.05, "peak": 0.1, "field": 0.1},
+    "spatial": {"inductance": 0.02, "backing_resistance": 0.05, "force": 0.03, "peak": 0.05, "field": 0.1},
 }
 
 
@@ -26,7 +26,8 @@ def test_finite_elements(name):
     metrics = wptopt.evaluate(case["design"])
     for key, expected in case["metrics"].items():
         (tolerance,) = (value for word, value in TOLERANCES[case["kind"]].items() if word in key)
-        assert metrics[key] == pytest.approx(expected, rel=tolerance, abs=0), key
+        floor = abs(case["force_in_air"]) * (key == "axial_force")  # a shield's push can cancel the windings' pull
+        assert metrics[key] == pytest.approx(expected, rel=tolerance, abs=tolerance * floor), key
     assert not [text for text in metrics["warnings"] if "plates" in text]
 
 

@@ -26,8 +26,8 @@ class Depth:
 
     def values(self, z: Floats) -> Floats:
         """The polynomials at heights `z`, along a last axis."""
-        values: Floats = legendre.legvander(2 * (z - self.slab.bottom) / self.slab.thickness - 1, self.count - 1)
-        return values
+        unit = 2 * (z - self.slab.bottom) / self.slab.thickness - 1
+        return np.asarray(legendre.legvander(unit, self.count - 1), dtype=float)
 
     def below(self, k: Floats, z: float) -> Floats:
         """∫Pₙ(z′) e^(−k(z − z′)) dz′ over the part of the slab below `z`, along a last axis."""

@@ -81,7 +81,7 @@ class Reaction(NamedTuple):
         for side in filter(None, map(self.solution.side, range(field.shape[1]))):
             for start in range(0, len(turned), _POINTS):
                 field[start : start + _POINTS] += side.field(turned[start : start + _POINTS], rough=rough)
-        return np.tensordot(field, self.turn, 1).swapaxes(0, 1)
+        return np.asarray(np.tensordot(field, self.turn, 1).swapaxes(0, 1), dtype=complex)
 
     def wrench(self, currents: ArrayLike) -> tuple[Floats, Complexes]:
         """Force (N) and torque (N·m) on rx and its plates, about its centre, for RMS `currents`.

@@ -80,7 +80,7 @@ class Side(NamedTuple):
         for slab in () if rough else self.slabs:
             if slab.eddy:
                 field[slab.contains(local)] = np.nan
-        return np.tensordot(field, MU0 * self.frame.sign * self.frame.axes.T, 1)
+        return np.asarray(np.tensordot(field, MU0 * self.frame.sign * self.frame.axes.T, 1), dtype=complex)
 
     def _near(self, points: Floats) -> Complexes:
         fields = [

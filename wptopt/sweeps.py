@@ -21,8 +21,8 @@ from wptopt.config.variables import grid
 from wptopt.errors import DesignError, InputError
 from wptopt.files import replacing, write_atomically
 from wptopt.model.engine.design import emit
-from wptopt.model.engine.ledger import distinct_warnings
 from wptopt.notation import engineering
+from wptopt.warning_kinds import distinct_warnings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -55,6 +55,6 @@ def test_hard_but_ordinary_windings_do_not_warn():
 def test_the_loss_in_the_other_winding_is_estimated(case):
     """The estimate leaves out that those currents shield this winding, so it errs high if the coils are close."""
     metrics = wptopt.evaluate(case["design"], metrics=["tx.resistance", "max_efficiency"])
-    (share,) = re.findall(r"about (\d+) % to tx.resistance", " ".join(metrics["warnings"]))
+    (share,) = re.findall(r"up to (\d+) % to tx.resistance", " ".join(metrics["warnings"]))
     ratio = float(share) / 100 / (case["resistance"] / metrics["tx.resistance"] - 1)
     assert 1 < ratio < (2 if case["design"]["gap"] == "10 mm" else 4)

@@ -15,9 +15,9 @@ from wptopt.errors import DesignError
 from wptopt.model import checks
 from wptopt.model.coil import Coil
 from wptopt.model.engine.design import Design, emit
-from wptopt.model.engine.ledger import distinct_warnings
 from wptopt.model.geometry.pose import POSE_UNITS, Pose
 from wptopt.model.link import Link
+from wptopt.warning_kinds import distinct_warnings
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,15 @@
 """The model's warnings, as a page shows them."""
 
-import re
 from collections.abc import Iterable
 
 from wptopt.report.markup import Html, tag
-
-_QUANTITY = re.compile(r"[-+−]?\d[\d.,e+-]*(?: [fpnµmkMG]?(?:m|Hz|H|T|A|V|W|F|N|Ω)\b)?")
+from wptopt.warning_kinds import by_kind
 
 
 def by_example(warnings: Iterable[tuple[str, str]]) -> list[str]:
     """Pairs of place and warning as lines, the commonest first. Those that differ only in numbers are told once."""
-    groups: dict[str, dict[str, str]] = {}
-    for place, text in warnings:
-        groups.setdefault(_QUANTITY.sub("", text), {}).setdefault(place, text)
     lines = []
-    for group in sorted(groups.values(), key=len, reverse=True):
+    for group in by_kind(warnings):
         place, text = next(iter(group.items()))
         lines.append(f"{place} (and {len(group) - 1:,} more like it): {text}" if len(group) > 1 else f"{place}: {text}")
     return lines

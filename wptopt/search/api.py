@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from wptopt.errors import ModelWarning
 from wptopt.search.result import Run
+from wptopt.warning_kinds import by_kind
 
 _WARNINGS_SHOWN = 5
 
@@ -70,12 +70,9 @@ def run(
 
 def warning_summary(result: Run) -> list[str]:
     """A line for each kind of warning on the front; warnings that differ only in their figures are of one kind."""
-    kinds: dict[str, dict[int, str]] = {}
-    for id, texts in result.warnings.items():
-        for text in texts:
-            kinds.setdefault(re.sub(r"\d[\d.,]*(e[-+]?\d+)?( [pnµmkMG]?(?=[mHTVAWFΩ]))?", "", text), {})[id] = text
+    kinds = by_kind((id, text) for id, texts in result.warnings.items() for text in texts)
     lines = []
-    for found in sorted(kinds.values(), key=len, reverse=True)[:_WARNINGS_SHOWN]:
+    for found in kinds[:_WARNINGS_SHOWN]:
         id, text = next(iter(found.items()))
         which = (
             f"{len(found)} of {len(result.front)} designs, such as design {id}" if len(found) > 1 else f"design {id}"

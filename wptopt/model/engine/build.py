@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -47,14 +47,14 @@ class Designs(Batch):
 
     def design(self, row: int) -> Design:
         """One design. Raises `DesignError` if it cannot be built."""
-        self.faults.check(row)
+        self._all_faults.check(row)
         tx, *rx = (
             from_batch(coils, self.index[row, side], float(self.currents[row, side]))
             for side, coils in enumerate(self.coils)
         )
         deviations = [] if self.envelope is None else zip(POSE_UNITS, *self.envelope[row].tolist(), strict=True)
         envelope = {key: (low, high) for key, low, high in deviations if low or high or key == "gap"}
-        design = Design(
+        return Design(
             tx,
             rx[0] if rx else None,
             Pose(*self.poses[row].tolist()),
@@ -63,8 +63,10 @@ class Designs(Batch):
             envelope={key: ends for key, ends in envelope.items() if any(ends)} or envelope,
             probes={name: tuple(points[row].tolist()) for name, points in self.probes.items()},
         )
-        design.check()
-        return design
+
+    @cached_property
+    def _all_faults(self) -> Faults:
+        return evaluation.prepare(self, explain=False).faults
 
 
 def build(tree: Tree, count: int, *, tuning: Link | None = None) -> Designs:

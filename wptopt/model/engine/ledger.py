@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -13,21 +12,7 @@ from wptopt.model.air import inductance
 from wptopt.model.engine.batch import SIDES, Batch
 from wptopt.model.link import Link
 from wptopt.model.rows import groups
-
-_FIGURES = re.compile(r"[-+]?\d[\d.]*(e[-+]?\d+)?( [fpnµmkMG]?(?=[A-ZΩm]))?")
-
-
-def kind_of_warning(text: str) -> str:
-    """`text` without its figures: warnings that differ only in those say the same thing."""
-    return _FIGURES.sub("", text)
-
-
-def distinct_warnings(warnings: Iterable[Iterable[str]]) -> list[str]:
-    """The first warning of each kind among those of many designs."""
-    kinds: dict[str, str] = {}
-    for text in dict.fromkeys(text for texts in filter(None, warnings) for text in texts):
-        kinds.setdefault(kind_of_warning(text), text)
-    return list(kinds.values())
+from wptopt.warning_kinds import kind_of_warning
 
 
 class Ledger:

@@ -1,4 +1,4 @@
-# Every turn's radius is a variable, twenty in all. The ranges overlap, so most random designs cannot be built.
+# Every turn's radius is a variable, twenty in all. The ranges overlap, and in most random designs two turns collide.
 name: radii
 tx:
   radii:

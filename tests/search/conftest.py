@@ -9,13 +9,29 @@ from pathlib import Path
 import pytest
 import yaml
 
+import wptopt
+
 PROBLEMS = Path(__file__).parents[2] / "studies" / "problems"
+SLOW_MODEL = """
+import time
+from wptopt.search.points import Problem
+evaluate = Problem.__call__
+Problem.__call__ = lambda self, x: time.sleep(0.2) or evaluate(self, x)
+"""
 
 
 @pytest.fixture(scope="session")
 def pad():
     """The benchmark study, with the given search settings."""
     return lambda **search: yaml.safe_load((PROBLEMS / "pad.yaml").read_text()) | {"search": search}
+
+
+@pytest.fixture(scope="session")
+def undisturbed(pad, tmp_path_factory):
+    """A short run of the benchmark study in one process: its config, and the front.csv that every other must match."""
+    study = pad(evaluations=21_000, front_size=60, seed=3)
+    folder = wptopt.run(study, out=tmp_path_factory.mktemp("undisturbed")).folder
+    return study, (folder / "front.csv").read_bytes()
 
 
 @pytest.fixture
@@ -55,8 +71,10 @@ class Commands:
         self.processes.append(subprocess.Popen(command, cwd=self.folder, encoding="utf-8", **options))
         return self.processes[-1]
 
-    def start(self, *arguments, **options):
-        return self.spawn(sys.executable, "-c", "from wptopt.cli import main; main()", *arguments, **options)
+    def start(self, *arguments, slow=False, **options):
+        """A `slow` process waits before each batch, so that it can be caught in mid-search on any machine."""
+        script = SLOW_MODEL * slow + "from wptopt.cli import main; main()"
+        return self.spawn(sys.executable, "-c", script, *arguments, **options)
 
     def finish(self, process):
         out, err = process.communicate(timeout=300)
@@ -75,6 +93,22 @@ class Commands:
 
     def manifest(self, out):
         return json.loads((self.folder / out / "run.json").read_text())
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the command line in this process, which is quicker; gives its exit status, stdout and stderr."""
+    from wptopt.cli import main
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["wptopt", *map(str, arguments)])
+        with pytest.raises(SystemExit) as leaving:
+            main()
+        return subprocess.CompletedProcess(arguments, leaving.value.code, *capsys.readouterr())
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("gc.freeze", lambda: None)
+    return call
 
 
 @pytest.fixture

@@ -69,8 +69,9 @@ class _Progress:
         found = len(driver.state.population.front)
         front = f"{min(found, search.front_size):,} on the front" if found else "nothing feasible yet"
         text = f"{driver.evaluations:,} evaluations, {front}"
+        text += ", checking them for warnings" if driver.reviewing else ""
         share = driver.evaluations / (plan.space.size if plan.exhaustive else plan.limit)
-        share = min(max(share, driver.seconds / search.timeout if search.timeout else 0), 1)
+        share = min(max(share, driver.reviewing, driver.seconds / search.timeout if search.timeout else 0), 1)
         if sys.stderr.isatty():
             self._bar = self._bar or _start_bar()
             self._bar.update(self._bar.task_ids[0], completed=share, description=text)

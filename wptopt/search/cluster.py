@@ -72,7 +72,7 @@ class Cluster:
         look_at = time.monotonic() + 2
         while pending:
             with suppress(TimeoutError):
-                self._dask.wait(list(pending), timeout=POLL_SECONDS)
+                next(iter(pending)).exception(timeout=POLL_SECONDS)  # distributed.wait needs a default client
             done = [future for future in pending if future.done()]
             for future, points in zip(done, self._client.gather(done), strict=True):
                 yield pending.pop(future), points

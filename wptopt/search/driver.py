@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
 
 from wptopt.arrays import Floats
+from wptopt.errors import DesignError
 from wptopt.search.effort import Plan
-from wptopt.search.points import Points, join
+from wptopt.search.pareto import nondominated, spread
+from wptopt.search.points import Points, Problem, join
 from wptopt.search.state import Checkpoint, Snapshot, State
 from wptopt.search.steps import Strategy
-from wptopt.search.workers import Backend
+from wptopt.search.workers import Backend, InProcess
 
 _CHECKPOINT_SECONDS = 3.0
 INTERRUPTED = "The search was interrupted; the same command resumes it."
@@ -46,10 +48,11 @@ class Driver:
         watch: Callable[[Driver], None] = lambda _: None,
     ) -> None:
         self.plan, self.state = plan, start.state
-        self.interrupted = False
+        self.interrupted = self.reviewing = self._leaving = False
         self._backend, self._save, self._watch = backend, save, watch
         self._strategy = Strategy(plan, seed, start.state)
         self._chunks = dict(start.chunks)  # of this step, each under the number of its first evaluation
+        self._reviewed = dict(start.reviewed)
         self._asked = start.state.evaluations
         self._origin = time.monotonic() - start.seconds
         self._save_at = start.seconds + 1.0
@@ -69,7 +72,7 @@ class Driver:
 
     def checkpoint(self) -> Checkpoint:
         """What a later run needs to carry on from here."""
-        return Checkpoint(self.state, self._current(), self.seconds)
+        return Checkpoint(self.state, self._current(), dict(self._reviewed), self.seconds)
 
     def search(self) -> tuple[State, str]:
         """The last state, with every finished evaluation in it, and why the search stopped."""
@@ -96,14 +99,7 @@ class Driver:
         for chunk in self.plan.split(allowed):
             wanted[self._asked] = chunk
             self._asked += len(chunk)
-        missing = [n for n in wanted if n not in self._chunks or not np.array_equal(self._chunks[n].x, wanted[n])]
-        if missing:
-            self._tick()
-            with closing(self._backend.results(self.plan.problem, [wanted[first] for first in missing])) as results:
-                for result in results:
-                    if result is not None:
-                        self._chunks[missing[result[0]]] = result[1]
-                    self._tick()
+        self._complete(self._chunks, self.plan.problem, wanted, self._backend)
         if len(allowed) < len(x) or (len(x) == 0 and self._asked >= self.plan.limit):
             if self.plan.problem.study.search.evaluations:
                 raise _Stop(f"The search reached search.evaluations ({self._asked:,}).")
@@ -113,12 +109,52 @@ class Driver:
             )
         return join([self._chunks[first] for first in wanted]) if wanted else self.plan.problem.nothing()
 
+    def review(self, state: State, reason: str) -> tuple[Points, Problem, str]:
+        """An even choice from the front with its warnings and further metrics, which those are, and why it all ended.
+
+        After Ctrl-C, fewer designs are taken if they are costly, and no worker is waited for.
+        """
+        self.reviewing = True
+        if reason != INTERRUPTED:
+            with suppress(_Stop):
+                return *self._reviewed_front(state, self.plan.problem.study.search.front_size, self._backend), reason
+        self._leaving = True
+        return *self._reviewed_front(state, self.plan.hurried_size, InProcess()), INTERRUPTED
+
+    def _reviewed_front(self, state: State, size: int, backend: Backend) -> tuple[Points, Problem]:
+        front, problem = state.population.front, self.plan.problem
+        if len(front):
+            front = front[spread(state.population.scale(front.objectives), size)]
+        if len(front) and not problem.explain:
+            wanted = dict(enumerate(self.plan.split(front.x)))
+            try:
+                problem, done = self.plan.final, self._reviewed
+                self._complete(done, problem, wanted, backend)
+            except DesignError:  # some choice lacks one of the further metrics
+                problem, done = replace(self.plan.problem, explain=True), {}
+                self._complete(done, problem, wanted, backend)
+            front = join([done[number] for number in wanted])
+            front = front[front.defined & (front.excess <= 0).all(axis=1)]
+            front = front[nondominated(front.objectives)]
+        return front[np.lexsort(front.objectives.T[::-1])], problem
+
+    def _complete(self, done: dict[int, Points], problem: Problem, wanted: dict[int, Floats], backend: Backend) -> None:
+        """Evaluate the chunks that `done` lacks, into it."""
+        missing = [n for n in wanted if n not in done or not np.array_equal(done[n].x, wanted[n])]
+        if missing:
+            self._tick()
+            with closing(backend.results(problem, [wanted[n] for n in missing])) as results:
+                for result in results:
+                    if result is not None:
+                        done[missing[result[0]]] = result[1]
+                    self._tick()
+
     def _tick(self) -> None:
         self._watch(self)
-        if self.interrupted:
+        if self.interrupted and not self._leaving:
             raise _Stop(INTERRUPTED)
         timeout = self.plan.problem.study.search.timeout
-        if timeout and self.seconds >= timeout and self.evaluations:
+        if timeout and self.seconds >= timeout and self.evaluations and not self.reviewing:
             raise _Stop(f"The search reached search.timeout ({timeout:g} s).")
         if self.seconds >= self._save_at:
             self._save(self.checkpoint())

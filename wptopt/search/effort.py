@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,8 +15,10 @@ from wptopt.search.space import Space
 
 if TYPE_CHECKING:
     from wptopt.config import Study
+    from wptopt.config.study import Search
 
 _PER_VARIABLE = 20_000  # evaluations that suffice for each variable
+_GUIDED_PER_VARIABLE = 1_500  # the same, when a surrogate picks them
 _OVERTIME = 1.5  # times that, while the front still improves
 _FEWEST = 200
 _LONGEST = 160.0  # seconds of one core
@@ -26,7 +29,9 @@ _CHUNK_SECONDS = 0.03
 _FREE = 2e-4  # seconds; a metric this cheap can be computed for candidates that are only being considered
 _EXPLAIN_ABOVE = 1e-2  # seconds; a costlier front is not evaluated a second time for its warnings and other metrics
 _HEADLINE_SECONDS = 1e-3  # that front.csv's further metrics may always take
+_HURRIED_SECONDS = 0.5
 _PARALLEL_ABOVE = 10.0  # seconds of one core; a shorter search does not repay starting workers
+_ARRANGES_PLATES = re.compile(r"\.backing|^(gap|offset_|rotation|tilt_|frequency|envelope)")
 _COIL_HEADLINES = ("inductance", "outer_diameter", "resistance", "quality_factor", "mass")
 _HEADLINES = (
     *("coupling", "mutual_inductance", "axial_force", "max_efficiency", "efficiency", "output_power"),
@@ -68,9 +73,13 @@ class Plan:
         space, names = Space(study.variables), searched_metrics(study)
         examples = _buildable(study, space)
         designs = study.designs(examples) if len(examples) else []
+        # Plates are solved once for each arrangement, so what matters is how many arrangements there are.
+        arranging = [bool(_ARRANGES_PLATES.search(variable.path)) for variable in study.variables]
+        new_plates = min(math.prod(space.levels[np.array(arranging, dtype=bool)].tolist()) / 1000, 1.0)
 
         def cost(*metrics: str) -> float:
-            return max(float(np.mean([design.cost(metrics) for design in designs])), 1e-6) if designs else 1e-3
+            each = [design.cost(metrics, new_plates=new_plates) for design in designs]
+            return max(float(np.mean(each)), 1e-6) if designs else 1e-3
 
         seconds = cost(*names)
         offered = [set(study.available_metrics(x)) for x in examples]
@@ -80,19 +89,12 @@ class Plan:
                 columns += [name] if cost(*columns, name) <= max(1.25 * seconds, _HEADLINE_SECONDS) else []
         final = Problem(study, tuple(columns), explain=True)
 
-        enough = _PER_VARIABLE * max(len(space), 2)
-        if study.search.sampler != "auto":
-            enough = _PLAIN_TRIALS.get(study.search.sampler, _PLAIN_DEFAULT)
-        allowed = study.search.timeout or min(5 * (seconds / 1e-5) ** (1 / 3), _LONGEST)
-        horizon, limit = (
-            study.search.evaluations or int(float(f"{max(min(allowed / seconds, most), _FEWEST):.2g}"))
-            for most in (enough, enough * (_OVERTIME if study.search.sampler == "auto" else 1))
-        )
+        horizon, limit = _budget(study.search, max(len(space), 2), seconds)
         return cls(
             problem=final if seconds > _EXPLAIN_ABOVE else Problem(study, names),
             final=final,
             space=space,
-            limit=math.inf if study.search.timeout and not study.search.evaluations else limit,
+            limit=limit,
             horizon=horizon,
             seconds=seconds,
             exact=tuple(name for name in names if cost(name) < min(_FREE, seconds / 5)),
@@ -108,6 +110,12 @@ class Plan:
         return np.array_split(x, -(-len(x) // self.chunk)) if len(x) else []
 
     @property
+    def hurried_size(self) -> int:
+        """The most designs in the front that Ctrl-C writes, so that it takes seconds."""
+        size = self.problem.study.search.front_size
+        return size if self.problem.explain else min(size, int(_HURRIED_SECONDS / self.seconds))
+
+    @property
     def parallel(self) -> bool:
         """Whether the search is costly enough to use several cores unasked."""
         return self.seconds > _FREE and self.seconds * min(self.horizon, self.space.size) > _PARALLEL_ABOVE
@@ -121,6 +129,20 @@ class Plan:
     def guided(self) -> bool:
         """Whether evaluations are scarce enough to be worth a surrogate."""
         return self.horizon <= _GUIDED_BELOW
+
+
+def _budget(search: Search, variables: int, seconds: float) -> tuple[int, float]:
+    """The horizon and the limit, for evaluations that take `seconds` each."""
+    if search.evaluations:
+        return search.evaluations, search.evaluations
+    affordable = max((search.timeout or min(5 * (seconds / 1e-5) ** (1 / 3), _LONGEST)) / seconds, _FEWEST)
+    enough, overtime = _PER_VARIABLE * variables, _OVERTIME
+    if search.sampler != "auto":
+        enough, overtime = _PLAIN_TRIALS.get(search.sampler, _PLAIN_DEFAULT), 1.0
+    elif affordable < enough / 2:
+        enough = min(_GUIDED_PER_VARIABLE * variables, _GUIDED_BELOW)
+    horizon, limit = (int(float(f"{min(affordable, most):.2g}")) for most in (enough, overtime * enough))
+    return horizon, math.inf if search.timeout else limit
 
 
 def _buildable(study: Study, space: Space) -> Floats:

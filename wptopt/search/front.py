@@ -6,43 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from wptopt.errors import DesignError
 from wptopt.notation import engineering
-from wptopt.search.effort import Plan
-from wptopt.search.pareto import Scale, extremes, hypervolume, knee, nondominated, spread
-from wptopt.search.points import Points, Problem, join
+from wptopt.search.pareto import Scale, extremes, hypervolume, knee
+from wptopt.search.points import Points, Problem
 from wptopt.search.result import InfeasibleError
 from wptopt.search.state import State
-from wptopt.search.workers import Backend
-
-_HURRIED_SECONDS = 1.0  # of estimated evaluation, between Ctrl-C and the report
-_HURRIED_DESIGNS = 100  # at least
-
-
-def published(state: State, plan: Plan, backend: Backend, *, hurried: bool = False) -> tuple[Points, Problem]:
-    """An even choice from the front, best first in the first objective, and the problem that names its metrics.
-
-    Designs that lack their warnings and further metrics are evaluated again; if `hurried`, fewer of them.
-    """
-    front, problem, study = state.population.front, plan.problem, plan.problem.study
-    if len(front) == 0:
-        return front, problem
-    size = study.search.front_size
-    if hurried and not problem.explain:
-        size = min(size, max(_HURRIED_DESIGNS, int(_HURRIED_SECONDS / plan.seconds)))
-    front = front[spread(state.population.scale(front.objectives), size)]
-    if not problem.explain:
-        chunks = plan.split(front.x)
-        try:
-            problem = plan.final
-            results = dict(filter(None, backend.results(problem, chunks)))
-        except DesignError:  # some choice lacks one of the extra metrics
-            problem = Problem(study, plan.problem.names, explain=True)
-            results = dict(filter(None, backend.results(problem, chunks)))
-        front = join([results[index] for index in range(len(chunks))])
-        front = front[front.defined & (front.excess <= 0).all(axis=1)]
-        front = front[nondominated(front.objectives)]
-    return front[np.lexsort(front.objectives.T[::-1])], problem
 
 
 def description(front: Points, problem: Problem, state: State) -> dict[str, Any]:

@@ -121,7 +121,7 @@ class Session:
         self._write_config(folder)
         start, journal = Checkpoint.start(plan.problem), self._journal(folder)
         if folder.has(CHECKPOINT):
-            start = Checkpoint.read(folder.path / CHECKPOINT, plan.problem)
+            start = Checkpoint.read(folder.path / CHECKPOINT, plan)
         written = -1
 
         def save(checkpoint: Checkpoint) -> None:
@@ -138,8 +138,7 @@ class Session:
         with _deferred_interrupt(driver):
             state, reason = driver.search()
             save(driver.checkpoint())
-            hurried = reason == INTERRUPTED
-            front, problem = fronts.published(state, plan, InProcess() if hurried else backend, hurried=hurried)
+            front, problem, reason = driver.review(state, reason)
             outcome: dict[str, Any] = {"status": "interrupted" if reason == INTERRUPTED else "finished"}
             if len(front):
                 outcome |= fronts.description(front, problem, state)

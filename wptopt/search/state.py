@@ -13,9 +13,11 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.errors import InputError
+from wptopt.search.effort import Plan
 from wptopt.search.points import Points, Problem, join
 from wptopt.search.population import Population
 
+_PARTS = ("x", "values", "fault")  # all else follows from these
 _SCALARS = ("step", "evaluations", "polished", "idle", "trial_attributes", "study_attributes")
 
 
@@ -56,50 +58,66 @@ class State:
 
 
 class Checkpoint(NamedTuple):
-    """A state, with the chunks evaluated so far in the step after it, which a resumed run replays."""
+    """A state, with the work done since, which a resumed run replays.
+
+    Attributes
+    ----------
+    chunks
+        Those of the step after `state`, each under the number of its first evaluation.
+    reviewed
+        Chunks of the final front, evaluated again with their warnings, each under its number.
+    """
 
     state: State
     chunks: dict[int, Points]
+    reviewed: dict[int, Points]
     seconds: float
 
     @classmethod
     def start(cls, problem: Problem) -> Checkpoint:
         """Before the first step."""
         nothing = problem.nothing()
-        return cls(State(Population(nothing, nothing), nothing, nothing), {}, 0.0)
+        return cls(State(Population(nothing, nothing), nothing, nothing), {}, {}, 0.0)
 
     def content(self) -> bytes:
         """The file: NumPy arrays and JSON, without pickles."""
         state = self.state
-        groups = [state.population.front, state.population.reserve, state.seen, state.trials, *self.chunks.values()]
-        points = join(groups)
+        searched = [state.population.front, state.population.reserve, state.seen, state.trials, *self.chunks.values()]
         header = {name: getattr(state, name) for name in _SCALARS} | {
             "seconds": self.seconds,
-            "sizes": [len(group) for group in groups],
             "chunks": list(self.chunks),
+            "reviews": list(self.reviewed),
             "snapshots": [snapshot[:2] for snapshot in state.snapshots],
-            "notes": points.notes.tolist(),
         }
         arrays: dict[str, Any] = {f"snapshot{i}": snapshot.objectives for i, snapshot in enumerate(state.snapshots)}
-        text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+        for name, groups in (("searched", searched), ("reviewed", list(self.reviewed.values()))):
+            if groups:
+                points = join(groups)
+                header[name] = {"sizes": [len(group) for group in groups], "notes": points.notes.tolist()}
+                arrays |= {f"{name}_{part}": getattr(points, part) for part in _PARTS}
         stream = io.BytesIO()
-        np.savez(stream, header=text, x=points.x, values=points.values, fault=points.fault, **arrays)
+        np.savez(stream, header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8), **arrays)
         return stream.getvalue()
 
     @classmethod
-    def read(cls, path: Path, problem: Problem) -> Checkpoint:
+    def read(cls, path: Path, plan: Plan) -> Checkpoint:
         """The checkpoint in a file."""
+
+        def groups(name: str, problem: Problem) -> list[Points]:
+            if name not in header:
+                return []
+            x, values, fault = (arrays[f"{name}_{part}"] for part in _PARTS)
+            points, sizes = problem.score(x, values, fault, header[name]["notes"]), header[name]["sizes"]
+            return [points[end - size : end] for end, size in zip(np.cumsum(sizes), sizes, strict=True)]
+
         try:
             with path.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
                 header = json.loads(arrays["header"].tobytes())
-                points = problem.score(arrays["x"], arrays["values"], arrays["fault"], header["notes"])
+                front, reserve, seen, trials, *chunks = groups("searched", plan.problem)
+                reviewed = dict(zip(header["reviews"], groups("reviewed", plan.final), strict=True))
                 snapshots = [Snapshot(n, s, arrays[f"snapshot{i}"]) for i, (n, s) in enumerate(header["snapshots"])]
-            ends = np.cumsum(header["sizes"])
-            front, reserve, seen, trials, *chunks = (
-                points[end - size : end] for end, size in zip(ends, header["sizes"], strict=True)
-            )
             scalars = {name: header[name] for name in _SCALARS}
             state = State(Population(front, reserve), seen, trials, snapshots=tuple(snapshots), **scalars)
-            return cls(state, dict(zip(header["chunks"], chunks, strict=True)), header["seconds"])
+            return cls(state, dict(zip(header["chunks"], chunks, strict=True)), reviewed, header["seconds"])
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             raise InputError(f"{path} is damaged, so the run cannot resume. Start it again with --fresh.") from None

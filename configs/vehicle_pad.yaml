@@ -49,7 +49,7 @@ objectives:
 
 constraints:
   - field.bystander <= 15 uT
-  - tx.current <= 75 A
+  - tx.current <= 90 A
   - rx.peak_flux_density <= 200 mT    # well short of saturation
 
 search:

@@ -120,6 +120,17 @@ def test_a_pose_solved_through_its_symmetric_twin_is_the_same(shapes):
             assert close(shared.wrench([1, 2])[0][part], direct.wrench([1, 2])[0][part], 0.01)
 
 
+@pytest.mark.parametrize("offset", [0.0, 0.004])
+@pytest.mark.parametrize("distance", [1e-4, 1e-3])
+def test_the_quick_field_on_a_winding_is_the_careful_one(offset, distance):
+    plate = Plate("ferrite", diameter=0.04, thickness=5e-4, distance=distance, loss_tangent=0.1)
+    coil = Coil.circle(turns=4, inner_radius=0.01, pitch=0.002, conductor=Wire(1e-4), backing=[plate])
+    reaction = solve(coil, coil, Pose(0.008, offset), 1e5)
+    for side, (x, z) in enumerate([(0.0, 0.0), (offset, 0.008)]):
+        points = np.array([[x + 0.6 * r, 0.8 * r, z] for r in coil.radii])
+        assert close(reaction.field(points, rough=True)[side], reaction.field(points)[side], 0.01)
+
+
 def test_the_peak_flux_density_is_the_field_inside_a_thin_ferrite():
     plate = Plate("ferrite", width=0.04, length=0.05, thickness=2e-4, distance=1e-3)
     tx = Coil.square(turns=4, inner_radius=0.01, pitch=0.002, conductor=WIRE, backing=[plate], current=2)

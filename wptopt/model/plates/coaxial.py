@@ -5,6 +5,7 @@ Both sides share one radial grid, so each is a reflection matrix between its mod
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from wptopt.formulas._agm import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.plates import charges
 from wptopt.model.plates.cache import stored
-from wptopt.model.plates.coupling import pairing_of
+from wptopt.model.plates.coupling import pairing_of, times
+from wptopt.model.plates.flux import peak_squares, radial_flux
 from wptopt.model.plates.grids import Numbers, grid_on
 from wptopt.model.plates.mesh import Mesh, Zone, own_zone, span_for
 from wptopt.model.plates.proxy import Level, proxy_of
@@ -28,15 +30,16 @@ from wptopt.model.plates.system import factorise
 
 
 class Mirror(NamedTuple):
-    """For a unit wave in each mode: the plates' solution, and 2k × the amplitudes they send back."""
+    """For a unit wave in each mode: the plates' solution, 2k × the amplitudes they send back, and `radial_flux`."""
 
     solutions: Numbers
     reflection: Numbers
+    flux: Numbers
 
     @property
     def nbytes(self) -> int:
         """Memory held."""
-        return self.solutions.nbytes + self.reflection.nbytes
+        return self.solutions.nbytes + self.reflection.nbytes + self.flux.nbytes
 
 
 @stored
@@ -44,7 +47,7 @@ def _mirror(slabs: Slabs, mesh: Mesh) -> Mirror:
     stack = stack_on(slabs, mesh)
     loads = stack.load([np.eye(stack.grids[0].wavenumbers.size)[None, :, :, None]])
     solutions = factorise(stack).solve(loads)
-    return Mirror(solutions, loads.T @ solutions)
+    return Mirror(solutions, loads.T @ solutions, radial_flux(stack, solutions))
 
 
 @stored
@@ -98,22 +101,48 @@ class Coaxial(Solution):
         ):
             self.warnings = ("the gap is too small for the plates' mesh: L and M may be off by more than 2 %",)
 
+    def _frame(self, port: int) -> Frame:
+        return Frame.behind(self.depths[port], *((np.array([0, 0, self.gap]), np.eye(3)) if port else ()))
+
+    def field(self, points: Floats, rough: bool) -> Complexes:
+        """The windings lie between both sides' plates, where the field is just the waves that these return."""
+        if not rough:
+            return super().field(points, rough)
+        grid, radii = grid_on(self.mesh, True), np.maximum(np.hypot(points[:, 0], points[:, 1]), 1e-300)
+        values, slopes = (table @ grid.air[0].coefficients[0] for table in grid.axes[0].table(radii))
+        field = np.zeros((len(points), len(self.slabs), 3), dtype=complex)
+        for port in self.backed:
+            frame, long = self._frame(port), self.arriving[port] - self.short[port]
+            local = frame.inwards(points)
+            waves = _mirror(self.slabs[port], self.mesh).reflection @ long / math.sqrt(8 * math.pi)
+            decay = np.exp(np.maximum(-self.k * np.abs(local[:, 2:]), -100))
+            radial = times(slopes * decay, waves / self.k[:, None])
+            field[..., :2] -= frame.sign * radial[..., None] * (points[:, :2] / radii[:, None])[:, None]
+            field[..., 2] += times(values * decay, waves)
+            if port in self.ripples:
+                field[:, port] += frame.sign * self.ripples[port].field(local) @ frame.axes.T
+        field *= MU0
+        return field
+
+    def peak_flux_density(self, port: int, amplitudes: Complexes, axisymmetric: bool) -> float:
+        if port in self.ripples or port not in self.backed:
+            return super().peak_flux_density(port, amplitudes, axisymmetric)
+        flux = _mirror(self.slabs[port], self.mesh).flux @ (self.arriving[port] @ amplitudes)
+        return MU0 * math.sqrt(peak_squares(flux).max())
+
     def side(self, port: int) -> Side | None:
         if not (slabs := self.slabs[port]):
             return None
         solutions, ports = _mirror(slabs, self.mesh).solutions, np.eye(len(self.slabs))
         level = Level(slabs, 13, extent(slabs))
 
-        def remoteness(points: Floats, away: Floats, rough: bool) -> Floats:
-            return away / ((3.0 if rough else 0.5) * level.reach)
-
         def far(points: Floats) -> Complexes:
             moments = pairing_of(level, self.mesh).transposed @ (solutions @ self.arriving[port])
             return charges.field(points, proxy_of(level).nodes, proxy_of(level).charges(moments))
 
-        frame = Frame.behind(self.depths[port], *((np.array([0, 0, self.gap]), np.eye(3)) if port else ()))
+        frame = self._frame(port)
         part = Part(self.mesh, solutions @ (self.arriving[port] - self.short[port]), ports)
-        return Side(slabs, frame, port, [part], self.ripples.get(port), remoteness, far)
+        return Side(slabs, frame, port, [part], self.ripples.get(port), lambda _, away, __: 2 * away / level.reach, far)
 
     def wrenches(self) -> tuple[Complexes, Complexes]:
         """Maxwell's stress on a plane between the coils, less that of the windings alone."""

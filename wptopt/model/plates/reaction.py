@@ -30,6 +30,19 @@ class Solution(ABC):
     def wrenches(self) -> tuple[Complexes, Complexes]:
         """Force and torque as bilinear forms (6, ports, ports), the second with its last factor conjugated."""
 
+    def field(self, points: Floats, rough: bool) -> Complexes:
+        """B (points, ports, 3) per ampere."""
+        field = np.zeros((len(points), len(self.inductance), 3), dtype=complex)
+        for side in filter(None, map(self.side, range(len(self.inductance)))):
+            for start in range(0, len(points), _POINTS):
+                field[start : start + _POINTS] += side.field(points[start : start + _POINTS], rough=rough)
+        return field
+
+    def peak_flux_density(self, port: int, amplitudes: Complexes, axisymmetric: bool) -> float:
+        """In the ferrite of one side, for the currents' phasor `amplitudes`."""
+        side = self.side(port)
+        return peak_flux_density(side, amplitudes, axisymmetric=axisymmetric) if side else 0.0
+
 
 class Air(Solution):
     """No plates, or none that act."""
@@ -74,13 +87,9 @@ class Reaction(NamedTuple):
     def field(self, points: ArrayLike, *, rough: bool = False) -> Complexes:
         """B (T) per ampere of each coil at `points` (P, 3), shape (ports, P, 3); NaN inside a metal plate.
 
-        `rough` is for points on a winding: it is quicker, and allows a few per cent in the other side's share.
+        `rough` is for points on a winding only: it is quicker, and allows a few per cent in the other side's share.
         """
-        turned = np.asarray(points, dtype=float).reshape(-1, 3) @ self.turn.T
-        field = np.zeros((len(turned), len(self.solution.inductance), 3), dtype=complex)
-        for side in filter(None, map(self.solution.side, range(field.shape[1]))):
-            for start in range(0, len(turned), _POINTS):
-                field[start : start + _POINTS] += side.field(turned[start : start + _POINTS], rough=rough)
+        field = self.solution.field(np.asarray(points, dtype=float).reshape(-1, 3) @ self.turn.T, rough)
         return np.asarray(np.tensordot(field, self.turn, 1).swapaxes(0, 1), dtype=complex)
 
     def wrench(self, currents: ArrayLike) -> tuple[Floats, Complexes]:
@@ -96,6 +105,5 @@ class Reaction(NamedTuple):
 
     def peak_flux_density(self, side: int, currents: ArrayLike) -> float:
         """The highest B (T) in the ferrite of tx (0) or rx (1), averaged through its thickness, at its peak in time."""
-        plates = self.solution.side(side)
         amplitudes = np.asarray(currents, dtype=complex) * (math.sqrt(2) if self.frequency else 1)
-        return peak_flux_density(plates, amplitudes, axisymmetric=self.axisymmetric) if plates else 0.0
+        return self.solution.peak_flux_density(side, amplitudes, self.axisymmetric)

@@ -59,13 +59,8 @@ class Axis:
     def integrals(self, x: Floats) -> Floats:
         """Each spline's integral from 0 to x under `measure`, shape (points, splines)."""
         span = np.minimum(np.searchsorted(self.breaks, x, side="right"), len(self.breaks) - 1) - 1
-        nodes, weights = gauss_rule(3)
-        widths = (x - self.breaks[span])[:, None]
-        at = self.breaks[span, None] + widths * (nodes + 0.5)
-        first, local = self.local(at.ravel())
-        parts = (widths * weights * self.measure(at))[:, None] @ local[:, 0].reshape(*at.shape, -1)
         result: Floats = self._before[span]
-        result[np.arange(len(x))[:, None], first[1::3, None] + np.arange(self.degree + 1)] += parts[:, 0]
+        _add_integrals(self.knots, self.degree, self.radial, self.breaks[span], x.copy(), *gauss_rule(3), result)
         return result
 
     def within(self, rim: float) -> tuple[int, int]:
@@ -126,3 +121,27 @@ def _de_boor(knots: Floats, first: Ints, x: Floats, result: Floats) -> None:
                 result[point, 1, i] = level * (previous - share)
                 carried, previous = (x[point] - left) * share, share
             result[point, 0, level], result[point, 1, level] = carried, level * previous
+
+
+@kernel
+def _add_integrals(
+    knots: Floats,
+    degree: int,
+    radial: bool,
+    starts: Floats,
+    ends: Floats,
+    nodes: Floats,
+    weights: Floats,
+    result: Floats,
+) -> None:
+    """From the start of a span to a point within it."""
+    first, local = np.empty(len(nodes), dtype=np.int64), np.empty((len(nodes), 2, degree + 1))
+    for point in range(len(ends)):
+        width = ends[point] - starts[point]
+        at = starts[point] + width * (nodes + 0.5)
+        first[:] = np.searchsorted(knots, starts[point], side="right") - 1 - degree
+        _de_boor(knots, first, at, local)
+        for node in range(len(nodes)):
+            weight = width * weights[node] * (at[node] if radial else 2.0)
+            for i in range(degree + 1):
+                result[point, first[0] + i] += weight * local[node, 0, i]

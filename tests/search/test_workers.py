@@ -20,13 +20,14 @@ from wptopt.search.workers import Processes
 FATAL = """
 import itertools, os, signal
 from wptopt.search.points import Problem
-evaluate, tasks = Problem.__call__, itertools.count(1)
-def fatal(self, x):
-    if next(tasks) == 5 and not os.path.exists("killed"):
-        os.mkdir("killed")
-        os.kill(os.getpid(), signal.SIGKILL)
-    return evaluate(self, x)
-Problem.__call__ = fatal
+def dask_setup(worker):
+    evaluate, tasks = Problem.__call__, itertools.count(1)
+    def fatal(self, x):
+        if next(tasks) == 5 and not os.path.exists("killed"):
+            os.mkdir("killed")
+            os.kill(os.getpid(), signal.SIGKILL)
+        return evaluate(self, x)
+    Problem.__call__ = fatal
 """
 
 

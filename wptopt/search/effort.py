@@ -156,4 +156,4 @@ def _buildable(study: Study, space: Space) -> Floats:
         best = space.to_unit(x[np.argsort(fault)[:32]])
         base, first, second = best[rng.integers(len(best), size=(3, 224))]
         x = space.from_unit(np.concatenate([best, base + rng.random(base.shape) * (first - second)]))
-    return x[fault == 0][:16]
+    return np.asarray(x[fault == 0][:16])

@@ -13,6 +13,7 @@ import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.storages.journal import BaseJournalBackend, JournalStorage
+from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial
 
 from wptopt.search.points import Points
@@ -44,7 +45,7 @@ class Translator:
 
     def __init__(self, study: Study) -> None:
         self.study, self.space = study, Space(study.variables)
-        self.directions = ["maximize" if objective.maximize else "minimize" for objective in study.objectives]
+        self.directions = [StudyDirection.MAXIMIZE if o.maximize else StudyDirection.MINIMIZE for o in study.objectives]
         self.distributions = {v.path: self._distribution(column) for column, v in enumerate(study.variables)}
 
     def _distribution(self, column: int) -> BaseDistribution:

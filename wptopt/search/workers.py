@@ -127,7 +127,8 @@ class Processes:
         try:
             while pending:
                 done, pending = wait(pending, POLL_SECONDS, FIRST_COMPLETED)
-                yield from [future.result() for future in done] or [None]
+                yield from (future.result() for future in done)
+                yield None
         finally:
             for future in pending:
                 future.cancel()
@@ -145,13 +146,13 @@ def serve() -> None:
     """A worker's life: answer the parent until its pipe closes."""
     with suppress(EOFError, BrokenPipeError), os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # a stray print must not corrupt the answers
-        problem = None
+        problem, x = pickle.load(sys.stdin.buffer)
         while True:
-            new_problem, x = pickle.load(sys.stdin.buffer)
-            problem = new_problem or problem
             try:
                 answer = problem(x)
             except Exception as error:
                 answer = error
             pickle.dump(answer, answers)
             answers.flush()
+            new_problem, x = pickle.load(sys.stdin.buffer)
+            problem = new_problem or problem

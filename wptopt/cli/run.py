@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import shlex
 import sys
+import textwrap
 import time
 from contextlib import closing
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from wptopt.search.driver import Driver
 
 _LOG_SECONDS = 10
+_CELL_WIDTH = 24
 
 
 def command(
@@ -107,7 +110,8 @@ def _summarise(result: Run) -> None:
     names = [*(o.metric for o in study.objectives), *(v.path for v in study.variables)]
     rows = [["id", *map(str, picks.values())]]
     for name in dict.fromkeys(names):
-        rows.append([name, *(shown(result.front[name].iloc[id - 1], study.unit(name)) for id in picks.values())])
+        cells = (shown(result.front[name].iloc[id - 1], study.unit(name)) for id in picks.values())
+        rows += map(list, zip_longest([name], *(textwrap.wrap(cell, _CELL_WIDTH) for cell in cells), fillvalue=""))
 
     print(result.stop_reason)
     designs = f"{count:,} designs" if count > 1 else "1 design"

@@ -210,7 +210,7 @@ def main():
     )
     print_table(
         [f"evaluations of {cases[-1].name}", "`wptopt run`", "peak memory"],
-        [scaling(cases[-1], evaluations) for evaluations in (50_000, 500_000)],
+        [scaling(cases[-1], evaluations) for evaluations in (30_000, 300_000)],
     )
 
 

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from wptopt.config import Study
     from wptopt.config.study import Search
 
-_PER_VARIABLE = 20_000  # evaluations that suffice for each variable
+_PER_VARIABLE = 16_000  # evaluations that suffice for each variable
 _GUIDED_PER_VARIABLE = 1_500  # the same, when a surrogate picks them
-_OVERTIME = 1.5  # times that, while the front still improves
+_OVERTIME = 1.75  # times that, while the front still improves
 _FEWEST = 200
 _LONGEST = 160.0  # seconds of one core
 _GUIDED_BELOW = 20_000  # evaluations

@@ -13,8 +13,8 @@ import numpy as np
 from wptopt.arrays import Complexes, Floats
 from wptopt.export.geometry import Segment
 from wptopt.export.layout import Layout
-from wptopt.formulas._agm import MU0
 from wptopt.formulas._filaments import circle_terms
+from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.formulas._agm import WORK_ROWS, loop_terms
+from wptopt.formulas._loop import WORK_ROWS, loop_terms
 
 
 def circle_terms(near_squared: Floats, product: Floats) -> tuple[Floats, Floats]:

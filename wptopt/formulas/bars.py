@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wptopt.arrays import Floats
-from wptopt.formulas._agm import MU0
 from wptopt.formulas._arguments import checked, refuse
+from wptopt.formulas._loop import MU0
 from wptopt.formulas._quadrature import graded_rule, integrate
 from wptopt.formulas._validity import Range, formula
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wptopt.arrays import Floats
-from wptopt.formulas._agm import MU0, coaxial_loops
 from wptopt.formulas._arguments import checked, choose, refuse
 from wptopt.formulas._legendre import toroidal
+from wptopt.formulas._loop import MU0, coaxial_loops
 from wptopt.formulas._quadrature import integrate
 from wptopt.formulas._validity import doubt_rounding, formula
 

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wptopt.arrays import Floats
-from wptopt.formulas._agm import MU0, coaxial_loops
 from wptopt.formulas._arguments import checked, refuse, term_count
 from wptopt.formulas._legendre import multipoles, slopes
+from wptopt.formulas._loop import MU0, coaxial_loops
 from wptopt.formulas._validity import Range, doubt_truncation, formula
 from wptopt.formulas.coaxial import refuse_touching
 

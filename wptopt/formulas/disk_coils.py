@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from wptopt.arrays import Floats
 from wptopt.errors import InputError
 from wptopt.formulas import coaxial_series
-from wptopt.formulas._agm import coaxial_loops
 from wptopt.formulas._arguments import checked, refuse, term_count
+from wptopt.formulas._loop import coaxial_loops
 from wptopt.formulas._validity import doubt_truncation, formula
 from wptopt.formulas.coaxial import CONTACT
 from wptopt.formulas.coaxial_series import PRINTED_TERMS, mutual_sum, slope_sum

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wptopt.arrays import Floats
-from wptopt.formulas._agm import MU0
 from wptopt.formulas._arguments import checked, refuse
 from wptopt.formulas._filaments import circle_terms
 from wptopt.formulas._legendre import cos_sin
+from wptopt.formulas._loop import MU0
 from wptopt.formulas._quadrature import integrate
 from wptopt.formulas._validity import doubt, formula
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wptopt.arrays import Floats
-from wptopt.formulas._agm import MU0
 from wptopt.formulas._arguments import checked, choose
+from wptopt.formulas._loop import MU0
 from wptopt.formulas._quadrature import integrate
 from wptopt.formulas._validity import Range, doubt, doubt_rounding, formula
 

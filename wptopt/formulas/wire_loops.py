@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wptopt.arrays import Floats
-from wptopt.formulas._agm import MU0
 from wptopt.formulas._arguments import checked, refuse, switch
 from wptopt.formulas._filaments import circle_terms, thin_ring
+from wptopt.formulas._loop import MU0
 from wptopt.formulas._polygons import concentric_polygons
 from wptopt.formulas._validity import Range, doubt, formula
 

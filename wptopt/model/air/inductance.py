@@ -9,8 +9,8 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.formulas import assess, disk_series, modified_wheeler, mohan
-from wptopt.formulas._agm import MU0
 from wptopt.formulas._filaments import thin_ring
+from wptopt.formulas._loop import MU0
 from wptopt.model.air.coaxial import among_filaments, gauss_rules
 from wptopt.model.air.loops import strip
 from wptopt.model.air.polygons import polygon_sum

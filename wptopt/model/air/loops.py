@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Floats, Ints, kernel
-from wptopt.formulas._agm import MU0, WORK_ROWS, loop_terms
+from wptopt.formulas._loop import MU0, WORK_ROWS, loop_terms
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
 from wptopt.model.geometry import shapes

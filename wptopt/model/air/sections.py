@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from wptopt.arrays import Floats, Ints, kernel
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.air.coaxial import Table, gauss_rules, table
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.coils import Coils

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Floats, Ints, kernel
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.air.bessel import bessel, bessel_table
 from wptopt.model.air.coaxial import Table, gauss_rules, spread, table
 from wptopt.model.air.loops import gauss_rule, strip

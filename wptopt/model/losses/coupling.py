@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wptopt.arrays import Complexes, Floats, Ints, kernel
-from wptopt.formulas._agm import WORK_ROWS, loop_terms
+from wptopt.formulas._loop import WORK_ROWS, loop_terms
 from wptopt.model.losses.section import Section
 
 _NEAR = 3.2

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Litz
 from wptopt.model.plate import Plate

@@ -9,7 +9,7 @@ import numpy as np
 
 from wptopt.arrays import Complexes
 from wptopt.errors import DesignError
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Conductor, Trace
 from wptopt.model.losses import round as round_section

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Litz
 from wptopt.model.geometry import shapes

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.plates import charges
 from wptopt.model.plates.cache import stored

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.plates.grids import Numbers
 from wptopt.model.plates.side import Side
 from wptopt.model.plates.slab import Slab

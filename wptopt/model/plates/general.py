@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.air.loops import Loops
 from wptopt.model.coil import Coil
 from wptopt.model.plates import charges

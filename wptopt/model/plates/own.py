@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.geometry import shapes
 from wptopt.model.plates.cache import stored

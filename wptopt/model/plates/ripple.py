@@ -15,7 +15,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
 from wptopt.model.geometry import shapes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.formulas._agm import MU0
+from wptopt.formulas._loop import MU0
 from wptopt.model.plates.grids import Numbers
 from wptopt.model.plates.mesh import Mesh
 from wptopt.model.plates.ripple import Ripple, smoothstep

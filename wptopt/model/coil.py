@@ -141,7 +141,7 @@ class Coil:
         """The corners (x, y) of the turn at `radius`, counter-clockwise; a circle is drawn with `points` of them."""
         if self.shape == "circle":
             angles = np.linspace(0, 2 * np.pi, points, endpoint=False)
-            return radius * np.stack([np.cos(angles), np.sin(angles)], axis=1)
+            return np.stack([radius * np.cos(angles), radius * np.sin(angles)], axis=1)
         corners = shapes.corners(shapes.SIDES[self.shape])
         outline: Floats = radius * corners + self.stretch * corners * [0, 1]
         return outline

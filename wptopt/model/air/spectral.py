@@ -29,7 +29,7 @@ class Panels(NamedTuple):
     """For each pose, the width in k of a panel of `ORDER` nodes, and how many it needs: inf if it is out of reach."""
 
     width: Floats
-    count: Floats
+    needed: Floats
 
 
 def panels(tx: Coils, rx: Coils, index: Ints, poses: Floats) -> Panels:
@@ -52,10 +52,10 @@ def spectral_coupling(tx: Coils, rx: Coils, index: Ints, filaments: Ints, poses:
     kinds = np.column_stack([index, filaments, plan.width])
     order = np.lexsort((offsets, *kinds.T))
     starts = np.flatnonzero(np.r_[True, np.diff(kinds[order], axis=0).any(axis=1), True])
-    places = np.stack([poses[:, GAP], offsets, plan.width, plan.count])
+    places = np.stack([poses[:, GAP], offsets, plan.width, plan.needed])
     rules, rule = gauss_rules(int(filaments.max())), np.array(gauss_rule(ORDER))
     parts = np.empty((4, len(poses)))
-    bessels = bessel_table(_PHASE * plan.count.max())
+    bessels = bessel_table(_PHASE * plan.needed.max())
     _integrate(table(tx), table(rx), index, filaments, rules, places, order, starts, rule, bessels, parts)
     mutual, axial, radial, tipping = parts
     cos, sin = poses[:, [OFFSET_X, OFFSET_Y]].T / np.where(offsets > 0, offsets, 1)

@@ -140,7 +140,8 @@ class Scan:
             values = values.reshape(len(live), -1)
             size = np.maximum(np.abs(best[live]), floor[live])
             # Rounding keeps the last digits of the kernels from deciding between equals.
-            rise: Floats = np.round(np.nan_to_num((values - best[live, None]) / size[:, None], nan=0.0, posinf=1e9), 7)
+            rise: Floats = np.nan_to_num((values - best[live, None]) / size[:, None], nan=0.0, posinf=1e9)
+            rise.round(7, out=rise)
             choice = rise.argmax(axis=1)
             moves = rise.max(axis=1) > 0
             settled = ~moves & _is_settled(rise.reshape(len(live), dimensions, 3), shift)

@@ -142,7 +142,7 @@ class Coils:
         self._check_steps(faults, key, "turns", radii, turns, self.width + 2 * coat)
         key = blame("layer_depths", "layer_pitch")
         if depths.shape[1] > 1:
-            faults.add((np.diff(depths) < 0).any(axis=1), key, lambda _: "must increase from 0, away from the gap")
+            faults.add(np.diff(depths).min(axis=1) < 0, key, lambda _: "must increase from 0, away from the gap")
         self._check_steps(faults, key, "layers", depths, layers, self.height + 2 * coat)
         hole = 2 * (radii[:, 0] + np.minimum(stretch, 0)) - self.width - 2 * coat
         faults.add(

@@ -131,7 +131,7 @@ def _steps(turns: Ints, ratio: Floats | None) -> Floats:
     """Each turn's distance from the innermost, in innermost pitches."""
     index = np.arange(turns.max(), dtype=float)
     if ratio is None:
-        return np.minimum(index, turns[:, None] - 1.0)
+        return np.asarray(np.minimum(index, turns[:, None] - 1.0))
     growth = ratio[:, None] ** (np.minimum(index - 1, turns[:, None] - 2) / np.maximum(turns[:, None] - 2, 1))
     steps: Floats = np.cumsum(growth * ((index > 0) & (index < turns[:, None])), axis=1)
     return steps

@@ -8,6 +8,7 @@ import pytest
 
 import wptopt
 from wptopt import Coil, CoilPair, Link, Litz, ModelWarning, Plate, Trace, Wire
+from wptopt.config import load
 
 LITZ = Litz(100, 8e-5, 1.2e-3)
 COIL = Coil.circle(turns=10, inner_radius=0.012, pitch=0.0014, conductor=LITZ)
@@ -92,3 +93,18 @@ def test_eddy_loss_in_the_other_winding_warns():
     solid = Coil.circle(turns=6, inner_radius=0.01, pitch=0.0032, conductor=Wire(3e-3))
     with pytest.warns(ModelWarning, match="eddy loss in rx"):
         CoilPair(COIL, solid, gap=0.004, frequency=3e5).metric("max_efficiency")
+
+
+def test_designs_that_share_a_coil_warn_as_each_does_alone():
+    solid = {"turns": 6, "inner_radius": "10 mm", "pitch": "3.2 mm", "conductor": {"type": "wire", "diameter": "3 mm"}}
+    litz = {"type": "litz", "strands": 100, "strand_diameter": "0.08 mm", "diameter": "1.2 mm"}
+    tx = {"turns": {"min": 6, "max": 12}, "inner_radius": "12 mm", "pitch": "1.4 mm", "conductor": litz}
+    design = {"tx": tx, "rx": solid, "gap": {"min": "4 mm", "max": "40 mm"}, "frequency": "300 kHz"}
+    study = load({**design, "objectives": [{"maximize": "max_efficiency"}]})
+    x = np.array([[turns, gap] for turns in (6, 12) for gap in np.linspace(0.004, 0.04, 9)])
+
+    def warned(rows):
+        return ["eddy loss in rx" in "".join(each) for each in study.evaluate(rows, ["max_efficiency"], True).warnings]
+
+    assert 2 < sum(warned(x)) < len(x)
+    assert warned(x) == [warned(row[None])[0] for row in x]

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from functools import partial
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from wptopt.model.air.fields import air_field, to_winding, to_world
@@ -9,7 +13,11 @@ from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.states import States
 from wptopt.model.geometry.clearance import clearance_bound
 from wptopt.model.geometry.pose import GAP, OFFSET_X, ROTATION, TILT_X
+from wptopt.model.rows import groups
 from wptopt.notation import engineering
+
+if TYPE_CHECKING:
+    from wptopt.model.losses.winding import Response
 
 _NEAR_RESONANCE = 0.2  # of the self-resonance: the terminals then show 4 % more L and 9 % more R
 _NEAR_SATURATION = 0.7
@@ -83,22 +91,32 @@ def _saturation(states: States, side: int) -> None:
 
 
 def _foreign_loss(states: States, side: int) -> None:
-    """The other coil's field causes eddy loss in this winding too. Judge it in each set's most tightly coupled row."""
+    """The other coil's field causes eddy loss in this winding too.
+
+    Among poses of one pair that loss is taken to rise with |M|, so a long sweep needs only a few of them judged.
+    """
     other = 1 - side
     for rows, response in states.responses(side):
-        row = rows[np.argmax(np.abs(states.mutual[rows]))] if len(rows) > 1 else rows[0]
-        pose = states.pose(row)
-        centred = not any(pose[OFFSET_X:ROTATION] + pose[TILT_X:]) and not any(c.sides for c in states.batch.coils)
-        reaction = states.reactions.get(row)
-        centred = reaction.axisymmetric if reaction else centred
-        points = to_world(side, pose, response.sites(centred))
-        field = air_field(states.coil(other, row), other, states.poses[[row]], points[None])[0].astype(complex)
-        if reaction:
-            field += reaction.field(points, rough=True)[other]
-        share = response.loss_in(to_winding(side, pose, field), centred) / states.resistance(other)[row]
-        if share > _FOREIGN_LOSS:
-            states.warn(
-                [row],
-                f"{SIDES[other]}: its field causes eddy loss in {SIDES[side]}'s winding, which would add up to "
-                f"{100 * share:.0f} % to {SIDES[other]}.resistance and is left out, so efficiencies are optimistic",
-            )
+        share = partial(_foreign_share, states, side, response)
+        for same in groups(states.index[rows, other]):
+            order = rows[same][np.argsort(-np.abs(states.mutual[rows[same]]))] if len(same) > 1 else rows[same]
+            if (most := share(order[0])) > _FOREIGN_LOSS:
+                count = bisect_left(order, -_FOREIGN_LOSS, lo=1, key=lambda row: -share(row))
+                states.warn(
+                    order[:count],
+                    f"{SIDES[other]}: its field causes eddy loss in {SIDES[side]}'s winding, which would add up to "
+                    f"{100 * most:.0f} % to {SIDES[other]}.resistance and is left out, so efficiencies are optimistic",
+                )
+
+
+def _foreign_share(states: States, side: int, response: Response, row: int) -> float:
+    """That loss in one row, as a share of the other coil's own."""
+    other, pose = 1 - side, states.pose(row)
+    centred = not any(pose[OFFSET_X:ROTATION] + pose[TILT_X:]) and not any(c.sides for c in states.batch.coils)
+    reaction = states.reactions.get(row)
+    centred = reaction.axisymmetric if reaction else centred
+    points = to_world(side, pose, response.sites(centred))
+    field = air_field(states.coil(other, row), other, states.poses[[row]], points[None])[0].astype(complex)
+    if reaction:
+        field += reaction.field(points, rough=True)[other]
+    return float(response.loss_in(to_winding(side, pose, field), centred) / states.resistance(other)[row])

@@ -25,6 +25,10 @@ class Space:
         The distance between a discrete variable's values; 0 for a continuous one.
     levels
         How many values each variable has; inf for a continuous one.
+    coarse
+        Which variables split the front into branches: turn counts, coarse steps and choices.
+    parts
+        What each variable belongs to: 0 for tx, 1 for rx, and 2 for the rest.
     """
 
     def __init__(self, variables: Sequence[Variable]) -> None:
@@ -37,6 +41,8 @@ class Space:
         self.continuous = (self.step == 0) & (self.high > self.low)
         intervals = np.floor((self.high - self.low) / np.where(self.step > 0, self.step, 1.0) + 1e-9)
         self.levels = np.where(self.continuous, np.inf, intervals + 1)
+        self.coarse = (self.step > 0) & (self.levels <= _FINE_GRID)
+        self.parts = np.array([{"tx": 0, "rx": 1}.get(v.path.partition(".")[0], 2) for v in variables], dtype=int)
         self._origin = self._warp(self.low[None])[0]
         self._width = np.where(self.high > self.low, self._warp(self.high[None])[0] - self._origin, 1.0)
         lists: dict[str, list[int]] = {}
@@ -93,9 +99,8 @@ class Space:
         return self.snap(self.low + x * self.step)
 
     def branches(self, x: Floats) -> Ints:
-        """A label for each point, shared by those with the same turn counts, coarse steps and choices."""
-        coarse = (self.step > 0) & (self.levels <= _FINE_GRID)
-        return labels(np.rint((x[:, coarse] - self.low[coarse]) / self.step[coarse]))
+        """A label for each point, shared by those that agree in the `coarse` variables."""
+        return labels(np.rint((x[:, self.coarse] - self.low[self.coarse]) / self.step[self.coarse]))
 
     def _warp(self, x: Floats) -> Floats:
         warped = x.copy()

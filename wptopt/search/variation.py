@@ -11,6 +11,8 @@ from wptopt.search.space import Space, labels
 _NEIGHBOURHOODS = 4  # sizes of neighbourhood in a batch, from the whole front down to a few designs
 _RESERVE_SHARE = 0.3  # of parents, once the front is large enough to breed from
 _NEWCOMERS = 0.02
+_ONE_PART = 0.4  # of children, which differ from their parent in one coil only, or in neither
+_TRANSPLANTS = 0.15
 
 
 def breed(population: Population, space: Space, count: int, rng: np.random.Generator) -> Floats:
@@ -18,19 +20,25 @@ def breed(population: Population, space: Space, count: int, rng: np.random.Gener
 
     Each is a parent plus a multiple of the difference between two designs near it (Storn and Price, J. Global Optim.
     11, 1997). Neighbours on a front share their active constraints, so such a difference runs along them.
+    Most constraints concern one coil, so some children instead take a whole coil from another stretch of the front.
     """
     parents = population.front + population.reserve
     unit = space.to_unit(parents.x)
     base, first, second = _mates(population, parents.objectives, count, rng)
     second = np.where(rng.random(count) < 0.4, base, second)  # along the line through a neighbour
-    stride = rng.uniform(-0.6, 1.1, (count, 1))
     changed = rng.random((count, len(space))) < rng.choice([1.0, 1.0, 0.7, 0.3], (count, 1))
+    part = space.parts == rng.choice(np.unique(space.parts), (count, 1))
+    changed = np.where(rng.random((count, 1)) < _ONE_PART, part, changed)
+    stride = _strides(changed * (parents.x[first] - parents.x[second]), space, rng)
     children = unit[base] + changed * stride * (unit[first] - unit[second])
 
     rows = np.flatnonzero((rng.random(count) < 0.35) | (first == second))
     children[rows] += _mutation(space, len(rows), rng)
     x = space.from_unit(children)
     _hop(x, space, rng)
+    if len(set(space.parts)) > 1:
+        rows = np.flatnonzero(rng.random(count) < _TRANSPLANTS)
+        x[rows] = np.where(part[rows], parents.x[rng.choice(base, len(rows))], parents.x[base[rows]])
     newcomers = round(count * (_NEWCOMERS if len(population.front) else 0.2))
     x[:newcomers] = space.sample(newcomers, rng)
     return x
@@ -58,6 +66,13 @@ def _mates(population: Population, objectives: Floats, count: int, rng: np.rando
         near = members[starts[home] + rng.integers(sizes[home], size=(2, len(rows)))]
         mates[1:, rows] = np.where(sizes[home] > 1, near, mates[1:, rows])
     return mates
+
+
+def _strides(differences: Floats, space: Space, rng: np.random.Generator) -> Floats:
+    """A multiple of each difference that ends on a whole turn or step, so that rounding does not undo its direction."""
+    stride, stepped = rng.uniform(-0.6, 1.1, (len(differences), 1)), space.coarse & ~space.choice
+    steps = np.abs(differences[:, stepped] / space.step[stepped]).max(axis=1, keepdims=True, initial=0)
+    return np.where(steps > 0, np.sign(stride) * np.ceil(np.abs(stride) * steps) / np.maximum(steps, 1), stride)
 
 
 def _mutation(space: Space, count: int, rng: np.random.Generator) -> Floats:

@@ -9,10 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from wptopt.errors import InputError
+
 if TYPE_CHECKING:
     import pandas as pd
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # reserved on Windows
+_HEAD = 100_000  # bytes; a page names its kind after its styles
 
 
 @contextmanager
@@ -42,6 +45,15 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
     """Replace `path` by `content` (text as UTF-8), or leave it as it was."""
     with replacing(path) as stream:
         stream.write(content.encode() if isinstance(content, str) else content)
+
+
+def check_replaceable(path: Path, kind: str, signature: str) -> None:
+    """Refuse a file with content, unless the pattern `signature` near its start shows it to be wptopt's own `kind`."""
+    if path.is_file():
+        with path.open("rb") as stream:
+            head = stream.read(_HEAD).decode(errors="replace")
+        if head and not re.search(signature, head):
+            raise InputError(f"{path} exists and is no {kind} from wptopt; name another file, or add --force")
 
 
 def safe_name(text: str) -> str:

@@ -113,6 +113,15 @@ def test_a_datasheet_that_cannot_be_written_loses_nothing(wptopt, design, target
     assert sorted(path.name for path in Path().iterdir()) == ["link.html", "pair.yaml"]
 
 
+def test_a_datasheet_replaces_only_a_datasheet(wptopt, design):
+    assert wptopt("sweep", design(), "--vary", "gap=1m:2m:2", "--out", ".").status == 0
+    before, line = Path("report.html").read_bytes(), ("eval", "pair.yaml", "--report", "report.html")
+    refused = wptopt(*line)
+    assert (refused.status, refused.out, "--force" in refused.err) == (2, "", True)
+    assert Path("report.html").read_bytes() == before
+    assert (wptopt(*line, "--force").status, wptopt(*line).status) == (0, 0)
+
+
 def test_evaluate_computes_further_metrics_on_demand(design, tmp_path):
     result = pickle.loads(pickle.dumps(evaluate(tmp_path / design("envelope: {gap: [0, 1 m]}"))))
     assert "mean(gap)" not in result

@@ -53,6 +53,32 @@ def test_the_format_is_named_or_follows_from_the_suffix(run, tmp_path, format, s
     assert text == (tmp_path / "new" / "plain").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("format", ["kicad", "dxf", "svg", "spice", "touchstone"])
+def test_only_an_empty_file_or_an_export_of_the_same_format_is_replaced(run, tmp_path, format):
+    (tmp_path / "out").touch()
+    for tree in (PAIR, {"tx": PRINTED}):
+        assert run(tree, "-o", "out", "--format", format)[0] == 0
+    other = ("-o", "out", "--format", "svg" if format == "dxf" else "dxf")
+    assert run(PAIR, *other)[0] == 2
+    assert run(PAIR, *other, "--force")[0] == 0
+    with pytest.raises(InputError, match="exists"):
+        write({"tx": PRINTED}, tmp_path / "out", format=format)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "file"),
+    [
+        ("-o coils.pretty", "coils.pretty/design.kicad_mod"),
+        ("-o new/ --format touchstone", "new/design.s2p"),
+        ("-o . --format dxf --coil rx", "design-rx.dxf"),
+    ],
+)
+def test_a_folder_gets_a_file_named_after_the_design(run, tmp_path, arguments, file):
+    for _ in range(2):
+        assert run(PAIR, *arguments.split())[:2] == (0, f"Wrote {file}\n")
+    assert (tmp_path / file).is_file()
+
+
 def test_which_coil_of_a_pair_is_drawn(run, tmp_path):
     assert "--coil rx" in run(PAIR, "-o", "a.svg")[2]
     assert 'id="tx_winding_1"' in (tmp_path / "a.svg").read_text(encoding="utf-8")
@@ -71,7 +97,10 @@ def test_which_coil_of_a_pair_is_drawn(run, tmp_path):
         (PAIR, "-o kept --format gerber", "choose from kicad"),
         (PAIR, "-o a.svg --format dxf", "names a svg file"),
         (PAIR, "-o design.yaml --format svg", "the design itself"),
-        (PAIR, "-o . --format svg", "directory"),
+        (PAIR, "-o kept/ --format svg", "not a folder"),
+        (PAIR, "-o kept --format touchstone", "no touchstone export from wptopt.*--force"),
+        (PAIR, "-o design.yaml --format svg --force", "the design itself"),
+        (PAIR, "-o a.pdf", r"\.s2p, or \.s1p for one coil"),
         (PAIR, "-o kept --format kicad --coil tx", "needs a printed coil"),
         (PAIR, "-o a.svg --coil both", "tx or rx"),
         ({"tx": WOUND}, "-o a.svg --coil rx", "has no rx"),

@@ -11,7 +11,7 @@ import typer
 
 from wptopt.cli.output import print_table, warn
 from wptopt.errors import InputError
-from wptopt.files import safe_name, write_atomically
+from wptopt.files import check_replaceable, safe_name, write_atomically
 
 
 def command(
@@ -29,6 +29,7 @@ def command(
     as_json: Annotated[
         bool, typer.Option("--json", help="Print every point as JSON, and write a report only if one is named.")
     ] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that is no earlier comparison.")] = False,
 ) -> None:
     """Show the model beside a measurement."""
     from wptopt.measure import compare, presentation
@@ -36,6 +37,10 @@ def command(
     for given in (design, measurement):
         if report is not None and report.exists() and given.exists() and report.samefile(given):
             raise InputError(f"--report {report} would overwrite {given}; name another file, such as compare.html")
+    if report is None and not as_json:
+        report = Path("runs", f"{safe_name(design.stem)}-vs-{safe_name(measurement.stem)}.html")
+    if report is not None and not force:
+        check_replaceable(report, "comparison", r'<p class="kind">wptopt</p>\s*<h1>.* beside ')
     comparison = compare(design, measurement, coil=coil.lower())
     rows = presentation.rows(comparison)
     if as_json:
@@ -43,7 +48,6 @@ def command(
     else:
         print_table(presentation.HEADERS, rows)
         print(f"\n{presentation.legend(comparison)}")
-        report = report or Path("runs", f"{safe_name(design.stem)}-vs-{safe_name(measurement.stem)}.html")
     for text in comparison.warnings:
         warn(text)
     if report is not None:

@@ -10,7 +10,7 @@ import typer
 
 from wptopt.cli.output import print_table, warn
 from wptopt.errors import InputError
-from wptopt.files import write_atomically
+from wptopt.files import check_replaceable, write_atomically
 
 
 def command(
@@ -20,6 +20,7 @@ def command(
         list[str] | None, typer.Option(metavar="NAME", help="Compute only this metric. Repeat for more.")
     ] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write an HTML datasheet.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that is no earlier datasheet.")] = False,
 ) -> None:
     """Print the metrics of one design."""
     from wptopt.config import evaluate, load_design
@@ -30,6 +31,8 @@ def command(
         raise InputError(f"--report {report} is named like a design; name a web page, such as datasheet.html")
     if report is not None and report.exists() and report.samefile(design):
         raise InputError(f"--report {report} would overwrite the design; name another file, such as datasheet.html")
+    if report is not None and not force:
+        check_replaceable(report, "datasheet", '<p class="kind">wptopt · Datasheet</p>')
     values = dict(evaluate(study, metrics=metric or None))
     warnings = values.pop("warnings")
     if as_json:

@@ -19,7 +19,7 @@ _MAX_FREQUENCIES = 10_001
 
 def command(
     design: Annotated[Path, typer.Argument(metavar="DESIGN", help="A design file.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="PATH", help="The file to write.")],
+    output: Annotated[str, typer.Option("--output", "-o", metavar="PATH", help="The file to write, or its folder.")],
     format: Annotated[
         str | None,
         typer.Option(
@@ -36,21 +36,23 @@ def command(
         str | None,
         typer.Option(metavar="LOW:HIGH:COUNT", help="For touchstone, in equal ratios, such as 10kHz:1MHz:201."),
     ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that is no earlier export.")] = False,
 ) -> None:
     """Write a design as a KiCad footprint, a drawing or a circuit."""
     from wptopt.export.formats import export
 
-    warnings = export(
+    file, warnings = export(
         design,
         output,
         format=format,
         coil=coil,
         via_diameter=None if via_diameter is None else _quantity("--via-diameter", via_diameter, "m"),
         frequencies=None if frequencies is None else _frequencies(frequencies),
+        force=force,
     )
     for text in warnings:
         warn(text)
-    print(f"Wrote {output}", file=sys.stdout if output.is_file() else sys.stderr)  # a pipe carries the export alone
+    print(f"Wrote {file}", file=sys.stdout if file.is_file() else sys.stderr)  # a pipe carries the export alone
 
 
 def _quantity(option: str, text: str, unit: str) -> float:

@@ -22,6 +22,7 @@ def write(
     coil: str | None = None,
     via_diameter: float | None = None,
     frequencies: ArrayLike | None = None,
+    force: bool = False,
 ) -> None:
     """Write a design in another tool's format.
 
@@ -30,7 +31,7 @@ def write(
     design
         The path of a design file, or a dict in the file's format.
     path
-        The file to write. It is replaced only if the export succeeds.
+        The file to write, or a folder for a file named after the design. It is replaced only if the export succeeds.
     format
         ``kicad``, ``dxf``, ``svg``, ``spice`` or ``touchstone``; by default the suffix of `path` decides.
     coil
@@ -39,11 +40,14 @@ def write(
         Of a printed coil's vias, m; the drill is half of it. By default the trace's width, within 0.6 mm to 2 mm.
     frequencies
         Of a Touchstone file, Hz; by default from a quarter of the design's frequency to four times it.
+    force
+        Replace a file that is neither empty nor an earlier export in this format.
 
     Raises
     ------
     InputError
-        If the design is faulty, the format cannot hold it, or its winding leaves no room for vias.
+        If the design is faulty, the format cannot hold it, its winding leaves no room for vias, or another file is
+        in the way.
 
     Warns
     -----
@@ -52,5 +56,8 @@ def write(
     """
     from wptopt.export.formats import export
 
-    for text in export(design, path, format=format, coil=coil, via_diameter=via_diameter, frequencies=frequencies):
+    _, texts = export(
+        design, path, format=format, coil=coil, via_diameter=via_diameter, frequencies=frequencies, force=force
+    )
+    for text in texts:
         warnings.warn(text, ModelWarning, stacklevel=2)

@@ -16,7 +16,7 @@ from wptopt.config import load_design
 from wptopt.errors import InputError
 from wptopt.export import dxf, kicad, svg
 from wptopt.export.winding import wind
-from wptopt.files import write_atomically
+from wptopt.files import check_replaceable, safe_name, write_atomically
 from wptopt.model.conductors import Trace
 from wptopt.model.engine.design import Design
 from wptopt.notation import engineering
@@ -28,6 +28,14 @@ _SUFFIXES = {
     "spice": (".cir", ".lib", ".sp", ".spice", ".net", ".sub"),
     "touchstone": (".s1p", ".s2p"),
 }
+_SIGNATURES = {  # how an earlier export starts; editors that save the file anew change it
+    "kicad": r"\A\(footprint .*\(generator wptopt\)",
+    "dxf": r"\A999\s+wptopt: ",
+    "svg": r"\A<\?xml .*\n<svg .*\n<title>.*, [tr]x</title>",
+    "spice": r"\A\* wptopt: ",
+    "touchstone": r"\A! wptopt: ",
+}
+_LIBRARY = ".pretty"  # KiCad's folder of footprints
 _DRAWINGS = {"kicad": kicad.footprint, "dxf": dxf.drawing, "svg": svg.drawing}
 _CIRCUIT_WARNING = re.compile(r"^[*!] Warning:? (.*)", re.MULTILINE)
 
@@ -40,8 +48,9 @@ def export(
     coil: str | None,
     via_diameter: float | None,
     frequencies: ArrayLike | None,
-) -> list[str]:
-    """Do what `wptopt.export.write` does, but return the warnings."""
+    force: bool,
+) -> tuple[Path, list[str]]:
+    """Do what `wptopt.export.write` does, but return the file and the warnings."""
     target = Path(path)
     chosen = _format(format, target)
     side = None if coil is None else str(coil).lower()
@@ -50,9 +59,14 @@ def export(
     if frequencies is not None and chosen != "touchstone":
         raise InputError(f"--frequencies applies to touchstone only; leave it out for {chosen}")
     study = load_design(source)
+    design = study.design()
+    if os.fspath(path).endswith(("/", os.sep)) or target.is_dir() or target.suffix.lower() == _LIBRARY:
+        if target.is_file():
+            raise InputError(f"{target} is a file, not a folder; remove it, or name another folder")
+        suffix = ".s2p" if chosen == "touchstone" and design.rx is not None else _SUFFIXES[chosen][0]
+        target /= safe_name(study.name) + (f"-{side}" if side else "") + suffix
     if not isinstance(source, Mapping) and target.exists() and target.samefile(source):
         raise InputError(f"{target} is the design itself; name another file, such as coil{_SUFFIXES[chosen][0]}")
-    design = study.design()
     if side == "rx" and design.rx is None:
         raise InputError("the design has no rx; leave out --coil to export its one coil")
     if chosen in _DRAWINGS:
@@ -64,16 +78,20 @@ def export(
             raise InputError(f"a {chosen} file has no vias; leave out --via-diameter")
         text = _circuit(design, study.name, chosen, target, frequencies)
         warnings = _CIRCUIT_WARNING.findall(text)
+    if not force:
+        check_replaceable(target, f"{chosen} export", _SIGNATURES[chosen])
     write_atomically(target, text)
-    return warnings
+    return target, warnings
 
 
 def _format(given: str | None, target: Path) -> str:
     """The format asked for, or else the one that the file's suffix stands for."""
-    implied = next((name for name, suffixes in _SUFFIXES.items() if target.suffix.lower() in suffixes), None)
+    suffix = target.suffix.lower().replace(_LIBRARY, ".kicad_mod")
+    implied = next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), None)
     if given is None:
         if implied is None:
             known = ", ".join(f"{name} ({suffixes[0]})" for name, suffixes in _SUFFIXES.items())
+            known = known.replace(".s1p", ".s2p, or .s1p for one coil")
             raise InputError(f"the name {target} does not tell the format; give --format, one of {known}")
         return implied
     chosen = str(given).lower()

@@ -12,8 +12,8 @@ COIL = {"turns": 6, "inner_radius": "15 mm", "pitch": "2 mm", "conductor": {"typ
 DESIGN = {"name": "pads", "tx": COIL, "rx": {"same_as": "tx"}, "gap": "15 mm"}
 
 
-def command(folder, *arguments):
-    (folder / "design.yaml").write_text(yaml.safe_dump(DESIGN))
+def command(folder, *arguments, design=DESIGN):
+    (folder / "design.yaml").write_text(yaml.safe_dump(design))
     line = [sys.executable, "-m", "wptopt", "sweep", "design.yaml", *arguments]
     return subprocess.run(line, cwd=folder, capture_output=True, text=True)
 
@@ -48,6 +48,10 @@ def test_another_report_is_never_overwritten(tmp_path):
     ("vary", "message"),
     [
         ({"gapp": "5mm:9mm:3"}, "did you mean gap"),
+        ({"load": "1ohm:20ohm:5"}, "did you mean link.load"),
+        ({"tx.outer_diameter": "60mm:90mm:4"}, "already fixed by .*; vary one of those"),
+        ({"frequency": "0:1MHz:3"}, "cannot include DC"),
+        ({"tx.turns": "0:3"}, "^cannot vary tx.turns so far"),
         ({"gap": "5:9:3"}, "unit"),
         ({"gap": "5mm:9mm"}, "START:STOP:COUNT"),
         ({"gap": "5mm:9mm:1mm"}, "number of values"),
@@ -71,3 +75,16 @@ def test_a_link_stays_as_tuned_unless_retuned():
     assert held["tx.capacitance"].nunique() == held["link.load"].nunique() == 1
     assert np.sign(held["input_phase"].round(6)).tolist() == [-1, 0, 1]
     assert retuned["input_phase"].tolist() == pytest.approx([0, 0, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize(("flags", "told"), [((), "stay as tuned"), (("--retune",), "tuned anew")])
+def test_a_sweep_tells_how_its_link_is_tuned(tmp_path, flags, told):
+    design = DESIGN | {"frequency": "200 kHz", "link": {"topology": "series-series", "power": "1 W"}}
+    done = command(tmp_path, "--vary", "tx.turns=5:7", "--metric", "efficiency", "--out", ".", *flags, design=design)
+    assert told in done.stdout
+    assert told in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_retuning_needs_a_link():
+    with pytest.raises(wptopt.InputError, match="no link"):
+        wptopt.sweep(DESIGN, {"gap": "5mm:9mm:3"}, retune=True)

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from wptopt.arrays import Floats
 from wptopt.config import Study, keys, load_design
 from wptopt.config.goals import metric_name
+from wptopt.config.leaves import check_bounds
 from wptopt.config.loading import Config
 from wptopt.config.units import parse_quantity
 from wptopt.config.variables import grid
@@ -31,6 +32,8 @@ TABLE, REPORT = "sweep.csv", "report.html"
 MAX_POINTS = 2_000_000
 _CHUNK_POINTS, _CHUNK_SECONDS, _CHUNK_TURNS = 25_000, 20.0, 2_000_000
 _FORM = "START:STOP:COUNT, such as 5mm:40mm:36, with :log after it for equal ratios"
+_HELD = "The link's components and load stay as tuned for the design itself; --retune tunes them at every point."
+_RETUNED = "The link is tuned anew at every point."
 
 
 def sweep(
@@ -73,13 +76,14 @@ def sweep(
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """A finished sweep. `shown` names the metrics that deserve a figure."""
+    """A finished sweep. `shown` names the metrics that deserve a figure, and `tuning` tells how a link is tuned."""
 
     study: Study
     frame: pd.DataFrame
     varied: list[str]
     shown: list[str]
     warnings: list[str]
+    tuning: str
 
     def write(self, folder: Path) -> None:
         """Write the table and the report."""
@@ -92,7 +96,8 @@ class Sweep:
                 stream.write("".join(",".join(row) + "\n" for row in zip(*cells, strict=True)).encode())
         units = {name: self.study.unit(name) for name in self.varied + self.shown}
         drawn = self.frame[self.varied + self.shown]
-        write_atomically(folder / REPORT, sweep_page(self.study.name, drawn, self.varied, units, self.warnings))
+        page = sweep_page(self.study.name, drawn, self.varied, units, self.warnings, note=self.tuning)
+        write_atomically(folder / REPORT, page)
 
 
 def check_folder(folder: Path) -> None:
@@ -114,13 +119,20 @@ def compute(
     """The sweep of a study without variables."""
     import pandas as pd
 
+    if retune and "link" not in study.tree:
+        raise InputError("the design has no link to tune; leave out --retune")
     probes = list(study.tree.get("probes", ()))
     levels = {}
     for typed, values in vary.items():
-        path = metric_name(typed, probes)
+        try:
+            path = metric_name(typed, probes)
+        except InputError:
+            keys.unit_of(typed)  # guesses among the keys alone, since a metric cannot vary
+            raise
         if path in levels:
             raise InputError(f"{path} is varied twice; keep one")
         levels[path] = _levels(path, values)
+        _check_ends(path, levels[path])
     shape = [len(level) for level in levels.values()]
     if not levels or math.prod(shape) > MAX_POINTS:
         raise InputError(f"a sweep needs a key to vary and at most {MAX_POINTS:,} points, not {math.prod(shape):,}")
@@ -137,10 +149,13 @@ def compute(
     try:
         warnings = _fill(study, list(levels), names, table, retune, progress)
     except DesignError as error:
-        raise study.locate(error) from None
+        mend = f"vary one of those, or give {error.key} in the file in place of one"
+        mend = mend if error.key in levels else "remove it from the file"
+        raise study.locate(DesignError(error.key, error.message.replace("make it a constraint", mend))) from None
     frame = pd.DataFrame(table.T, columns=[*levels, *names], copy=False)
     moving = [name for name, row in zip(names, table[len(levels) :], strict=True) if _moves(row)]
-    return Sweep(study, frame, list(levels), moving if metrics is None and moving else names, warnings)
+    tuning = "" if "link" not in study.tree else _RETUNED if retune else _HELD
+    return Sweep(study, frame, list(levels), moving if metrics is None and moving else names, warnings, tuning)
 
 
 def _fill(
@@ -192,6 +207,18 @@ def _levels(path: str, values: ArrayLike) -> Floats:
     if levels.ndim > 1 or not len(levels) or not np.isfinite(levels).all() or (whole and (levels % 1).any()):
         raise InputError(f"{path}: give a list of {'whole' if whole else 'finite SI'} numbers, or {_FORM}")
     return levels
+
+
+def _check_ends(path: str, levels: Floats) -> None:
+    key = keys.find(path)
+    assert key
+    if "dc" in key.names and levels.min() == 0:
+        raise InputError(f"cannot vary {path} from 0: a sweep cannot include DC; start above zero, such as at 1Hz")
+    try:
+        for end in (levels.min(), levels.max()):
+            check_bounds(end, key)
+    except InputError as error:
+        raise InputError(f"cannot vary {path} so far: {error}") from None
 
 
 def _spaced(text: str, unit: str, whole: bool) -> Floats:

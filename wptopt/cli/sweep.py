@@ -54,7 +54,7 @@ def command(
 
     result = sweeps.compute(study, ranges, metric or None, retune=retune, progress=progress)
     result.write(folder)
-    print(f"{len(result.frame):,} points.\n")
+    print(f"{len(result.frame):,} points. {result.tuning}".rstrip(), end="\n\n")
     rows = [
         (
             name,

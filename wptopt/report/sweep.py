@@ -26,7 +26,13 @@ _SLICES = 27
 
 
 def sweep_page(
-    name: str, frame: pd.DataFrame, varied: Sequence[str], units: Mapping[str, str], warnings: Sequence[str]
+    name: str,
+    frame: pd.DataFrame,
+    varied: Sequence[str],
+    units: Mapping[str, str],
+    warnings: Sequence[str],
+    *,
+    note: str = "",
 ) -> str:
     """The offline HTML report of a sweep.
 
@@ -40,13 +46,14 @@ def sweep_page(
         The keys that span the grid. The first two that take several values are the axes.
     units
         The SI unit of each column.
-    warnings
+    warnings, note
         Shown at the top.
     """
     sweep = Sweep(frame, varied, units)
     cards, drawn = figure_cards([sweep.figure(metric) for metric in sweep.metrics])
     body = join([warning_box(warnings), cards, card("Extremes over every point", sweep.extremes())])
-    return document(name, body, {"figures": drawn}, kind="Sweep", intro=sweep.description(), scripts=("sweep.js",))
+    intro = f"{sweep.description()}\n\n{note}"
+    return document(name, body, {"figures": drawn}, kind="Sweep", intro=intro, scripts=("sweep.js",))
 
 
 class Sweep:

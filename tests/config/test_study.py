@@ -68,6 +68,38 @@ def test_variables_anywhere(rich):
     assert (rich.search.seed, rich.search.sampler, rich.search.timeout) == (3, "nsga2", 120)
 
 
+LITZ = {"type": "litz", "strands": 120, "strand_diameter": "0.1 mm", "diameter": "1.55 mm", "length_factor": 1.03}
+PLATE = {"material": "ferrite", "diameter": "80 mm", "thickness": "1 mm", "distance": "2 mm", "permeability": 800}
+
+
+@pytest.mark.parametrize(
+    ("key", "options", "labels"),
+    [
+        ("conductor", [LITZ, LITZ | {"strands": 90, "diameter": "1.4 mm"}], ("litz 120 x 0.1 mm", "litz 90 x 0.1 mm")),
+        (
+            "conductor",
+            [LITZ, LITZ | {"length_factor": 1.1}],
+            ("litz 120 x 0.1 mm length_factor 1.03", "litz 120 x 0.1 mm length_factor 1.1"),
+        ),
+        (
+            "backing",
+            [[], [PLATE], [PLATE | {"permeability": 2000}]],
+            ("none", "ferrite permeability 800", "ferrite permeability 2000"),
+        ),
+    ],
+)
+def test_options_are_labelled_by_what_sets_them_apart(key, options, labels):
+    assert load({"tx": COIL | {key: {"choices": options}}}).variables[0].labels == labels
+
+
+@pytest.mark.parametrize("diameter", ["18 AWG", {"choices": ["18 AWG", "1 mm"]}, {"min": "18 AWG", "max": "1.5 mm"}])
+def test_a_gauge_is_written_as_a_gauge(diameter):
+    study = load({"tx": COIL | {"conductor": WIRE | {"diameter": diameter}}})
+    point = [variable.low for variable in study.variables]
+    assert "diameter: 18 AWG" in study.design_file(point)
+    assert load(yaml.safe_load(study.design_file(point))).inputs() == study.inputs(point)
+
+
 def test_variables_of_options_not_chosen_are_blank(rich):
     x = sample(rich, 100)
     columns = rich.columns(x)

@@ -42,6 +42,13 @@ def test_the_front_in_two_and_three_dimensions(two, four):
         report.plot_front(two, x="colour")
 
 
+def test_a_choice_of_gauges_shows_as_gauges(tmp_path):
+    coil = COIL | {"conductor": {"type": "wire", "diameter": {"choices": ["18 AWG", "20 AWG"]}}}
+    run = wptopt.run({"tx": coil, "objectives": [{"minimize": "tx.mass"}]}, out=tmp_path, workers=1)
+    assert report.plot_front(run, x="tx.conductor.diameter").layout.xaxis.ticktext == ("18 AWG", "20 AWG")
+    assert run.front["tx.conductor.diameter"].tolist() == pytest.approx([0.8118e-3], rel=1e-4)
+
+
 def test_parallel_coordinates_and_convergence(one, two, four):
     for run in (one, two, four):
         axes = [axis.label.partition(" ")[0] for axis in report.plot_parallel(run).data[0].dimensions]
@@ -132,4 +139,4 @@ def test_which_constraints_bind():
 
 def test_warnings_that_differ_in_numbers_alone_are_told_once():
     found = [("A", "other"), ("B", "gap 900 µm is 3 % off"), ("C", "gap 1.5 mm is 12 % off")]
-    assert by_example(found) == ["B (and 1 more like it): gap 900 µm is 3 % off", "A: other"]
+    assert by_example(found) == ["B (and 1 more like it): gap 900 µm to 1.5 mm is 3 to 12 % off", "A: other"]

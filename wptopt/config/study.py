@@ -185,7 +185,8 @@ class Study:
         pieces = self._file_templates[combination].copy()
         for place in range(1, len(pieces), 2):
             column = int(pieces[place])
-            pieces[place] = format_quantity(values[column], self.variables[column].unit)
+            value, variable = values[column], self.variables[column]
+            pieces[place] = writer.gauge(value, keys.find(variable.path)) or format_quantity(value, variable.unit)
         return "".join(pieces)
 
     def _written(self, tree: dict[str, Any], *, holes: bool = False) -> dict[str, Any]:

@@ -132,6 +132,11 @@ def format_quantity(value: float, unit: str) -> str:
     return f"{_digits(exact.scaleb(round(math.log10(factor)), _EXACT))} {label}".strip()
 
 
+def gauge_name(diameter: float) -> str | None:
+    """The wire gauge that is exactly `diameter`, such as ``18 AWG``, if there is one."""
+    return _GAUGE_NAMES.get(diameter)
+
+
 def describe(unit: str) -> tuple[str, str]:
     """What an SI unit measures, and the unit it is usually given in: ``("a length", "mm")``."""
     return _DIMENSIONS[unit].noun, _DIMENSIONS[unit].usual
@@ -238,3 +243,6 @@ def _gauge_diameter(gauge: str) -> float:
     else:
         raise InputError(f"there is no {gauge} AWG; gauges run from 0000 (or 4/0) to 60")
     return float(0.127e-3 * 92 ** ((36 - number) / 39))
+
+
+_GAUGE_NAMES = {_gauge_diameter(gauge): f"{gauge} AWG" for gauge in ("4/0", "3/0", "2/0", *map(str, range(61)))}

@@ -45,7 +45,7 @@ def brief(front: Front) -> Html:
     ]
     if len(bounds) > 5:
         bounds[4:] = [tag("li", tag("a", f"and {len(bounds) - 4} more", href="#ranges"))]
-    effort = f"{run.evaluations:,} evaluations in {run.seconds:,.1f} s, seed {run.seed}"
+    effort = f"{run.evaluations:,} evaluation{'s' * (run.evaluations != 1)} in {run.seconds:,.1f} s, seed {run.seed}"
     search = [tag("li", run.stop_reason), tag("li", effort, class_="aside")]
     blocks = {"Objectives": objectives, "Constraints": constraints, "Pinned at a bound": bounds, "Search": search}
     return join(
@@ -69,7 +69,7 @@ def ranges(front: Front) -> Html:
         flags = [_flag(f"at {end}", at) for end, at in pinned(variable, values).items() if at.any()]
         heading = tag("div", tag("b", variable.path), " ", tag("span", *flags))
         if variable.kind == "choice":
-            texts = (str(label) if column.labels else column.show(float(label)) for label in variable.labels)
+            texts = column.labels or [column.show(float(label)) for label in variable.labels]
             uses = [
                 tag("p", tag("span", _share(values == index)), tag("span", text), class_="aside")
                 for index, text in enumerate(texts)

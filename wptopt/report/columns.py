@@ -66,7 +66,7 @@ class Column:
         """Tick marks that name the choices; empty for numbers."""
         if not self.labels:
             return {}
-        texts = ["<br>".join(map(plain, textwrap.wrap(label, 16))) for label in self.labels]
+        texts = ["<br>".join(map(plain, textwrap.wrap(label, 18))) for label in self.labels]
         return {"tickvals": list(range(len(texts))), "ticktext": texts}
 
     def axis(self) -> Spec:

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from wptopt.config import keys
+from wptopt.config.writer import gauge
 from wptopt.errors import InputError
 from wptopt.report.columns import Column, listed
 from wptopt.report.theme import BLUE, INK, SEQUENTIAL, VERMILION, Spec, colour_bar, plain
@@ -50,6 +52,11 @@ class Front:
         variable = self.variables.get(name)
         if variable and any(isinstance(label, str) for label in variable.labels):
             return Column(name, self.settings[variable], labels=tuple(map(str, variable.labels)))
+        goals = [*self.objectives, *(constraint.metric for constraint in self.run.study.constraints)]
+        if variable and variable.labels and name not in goals:  # a goal needs its numbers
+            gauges = tuple(gauge(float(label), keys.find(name)) or "" for label in variable.labels)
+            if all(gauges):
+                return Column(name, self.settings[variable], labels=gauges)
         values = self.run.front[name].to_numpy(dtype=float)
         return Column.of(name, values, self.run.study.unit(name), log=bool(variable and variable.log))
 

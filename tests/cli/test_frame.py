@@ -85,3 +85,15 @@ def test_a_full_disk_is_one_line():
     with Path("/dev/full").open("wb") as stream:
         result = process("init", "--list", stdout=stream)
     assert (result.returncode, result.stderr.count(b"\n")) == (2, 1)
+
+
+def test_ctrl_c_during_the_first_imports_is_silent(tmp_path):
+    (tmp_path / "typer.py").write_text("raise KeyboardInterrupt")
+    done = process("--version", cwd=tmp_path)
+    assert (done.returncode, bool(done.stderr)) == (130, False)
+
+
+def test_one_evaluation_is_singular(wptopt, design):
+    done = wptopt("run", design("offset_x: {choices: [1 mm]}\nobjectives: [maximize: coupling]"), "--out", ".")
+    assert "from 1 evaluation in" in done.out
+    assert "1 evaluation in" in Path("report.html").read_text(encoding="utf-8")

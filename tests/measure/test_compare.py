@@ -13,7 +13,7 @@ from wptopt import Coil, CoilPair, Wire
 from wptopt.config import load_design
 from wptopt.errors import InputError
 from wptopt.export.touchstone import touchstone
-from wptopt.measure import compare
+from wptopt.measure import compare, presentation
 from wptopt.measure.terminals import winding_impedance
 
 COIL = {"turns": 6, "inner_radius": "15 mm", "pitch": "2 mm", "conductor": {"type": "wire", "diameter": "1 mm"}}
@@ -163,6 +163,12 @@ def test_objects_compare_as_their_files_do(tmp_path):
         assert compare(design, file).model["tx.inductance"] == pytest.approx(expected)
 
 
+def test_a_single_frequency_has_a_single_tick(tmp_path):
+    (tmp_path / "one.s1p").write_text("# MHz Z RI R 1\n1 0.1 10\n")
+    figures = presentation.figures(compare(PAIR, tmp_path / "one.s1p"))
+    assert {tuple(figure["layout"]["xaxis"]["ticktext"]) for figure in figures} == {("1 MHz",)}
+
+
 def test_the_command(tmp_path):
     def run(*arguments):
         command = [sys.executable, "-c", "from wptopt.cli import main; main()", "compare", "pair.yaml", *arguments]
@@ -183,3 +189,8 @@ def test_the_command(tmp_path):
 
     assert run("coil.csv", "--report", "coil.csv").returncode == 2
     assert (tmp_path / "coil.csv").read_text() == original
+
+    (tmp_path / "report.html").write_text("a run's")
+    assert run("coil.csv", "--report", "report.html").returncode == 2
+    assert (tmp_path / "report.html").read_text() == "a run's"
+    assert [run("coil.csv", "--report", "report.html", *force).returncode for force in (["--force"], [])] == [0, 0]

@@ -71,7 +71,7 @@ class _Progress:
         plan, search = driver.plan, driver.plan.problem.study.search
         found = len(driver.state.population.front)
         front = f"{min(found, search.front_size):,} on the front" if found else "nothing feasible yet"
-        text = f"{driver.evaluations:,} evaluations, {front}"
+        text = f"{driver.evaluations:,} evaluation{'s' * (driver.evaluations != 1)}, {front}"
         text += ", checking them for warnings" if driver.reviewing else ""
         share = driver.evaluations / (plan.space.size if plan.exhaustive else plan.limit)
         share = min(max(share, driver.reviewing, driver.seconds / search.timeout if search.timeout else 0), 1)
@@ -115,7 +115,8 @@ def _summarise(result: Run) -> None:
 
     print(result.stop_reason)
     designs = f"{count:,} designs" if count > 1 else "1 design"
-    print(f"{designs} on the front, from {result.evaluations:,} evaluations in {result.seconds:.1f} s.\n")
+    effort = f"{result.evaluations:,} evaluation{'s' * (result.evaluations != 1)}"
+    print(f"{designs} on the front, from {effort} in {result.seconds:.1f} s.\n")
     print_table(["", *picks], rows)
     print(f"\nReport: {result.folder / REPORT}\nFront:  {result.folder / FRONT}")
     print(f"Next:   wptopt pick {shlex.quote(str(result.folder))} {result.knee} -o design.yaml", flush=True)

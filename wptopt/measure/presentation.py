@@ -86,6 +86,8 @@ def _figure(comparison: Comparison, name: str) -> dict[str, Any]:
     x_axis: dict[str, Any] = {"title": {"text": "frequency"}, "ticksuffix": "Hz", "tickformat": "~s"}
     if frequency[-1] > 30 * frequency[0]:
         x_axis |= {"type": "log", "dtick": 1}
+    elif frequency[-1] == frequency[0]:  # Plotly would tick at steps finer than the labels show
+        x_axis |= {"tickvals": [float(frequency[0])], "ticktext": [engineering(frequency[0], "Hz")]}
     shared = {"type": "scatter", "x": frequency.tolist(), "hovertemplate": f"%{{y:.4g}} {label}"}
     data = [
         {

@@ -64,7 +64,7 @@ def test_variables_anywhere(rich):
         ("gap", "choice"),
         ("gap.choices.1", "float"),
     ]
-    assert rich.variables[4].labels[:2] == ("wire 1 mm", "wire 1.024 mm")
+    assert rich.variables[4].labels[:2] == ("wire 1 mm", "wire 18 AWG")
     assert (rich.search.seed, rich.search.sampler, rich.search.timeout) == (3, "nsga2", 120)
 
 

@@ -149,4 +149,6 @@ def _describe(node: Any, key: Key) -> str:
             text if name in _SELF_EVIDENT or _type(node) == "wire" else f"{name} {text}" for name, text in texts.items()
         )
         return " ".join(words) or "default"
-    return engineering(node, key.unit).replace("µ", "u").replace("Ω", "ohm") if isinstance(node, float) else str(node)
+    if isinstance(node, float):
+        return gauge(node, key) or engineering(node, key.unit).replace("µ", "u").replace("Ω", "ohm")
+    return str(node)

@@ -122,7 +122,13 @@ class Journal:
         self.translator = Translator(study)
         self._backend = _Lines(path.read_bytes() if path.exists() else b"")
         self.record = self.translator.create(JournalStorage(self._backend), study.name, run_id)
-        self._held = Counter(tuple(self.translator.point(trial.params)) for trial in self.trials())
+        # Each trial is read by its own distributions, since another version may label a choice differently.
+        self._held = Counter(
+            tuple(
+                trial.distributions[path].to_internal_repr(trial.params[path]) for path in self.translator.distributions
+            )
+            for trial in self.trials()
+        )
         self._sampled: Counter[tuple[float, ...]] = Counter()
         self._sampled_count = 0
 

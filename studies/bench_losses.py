@@ -63,7 +63,7 @@ def main():
         if isinstance(conductor, Litz):  # 2,100 strands are too many to mesh
             rows.append([*row, "", "", ""])
             continue
-        peer, z = seconds(partial(impedance, tx, frequency), 1)
+        peer, [[z]] = seconds(partial(impedance, tx, frequency), 1)
         errors = metrics["tx.resistance"] / z.real, metrics["tx.inductance"] * 2 * math.pi * frequency / z.imag
         rows.append([*row, f"{peer:.2g} s", *(f"{100 * (ratio - 1):+.2f} %" for ratio in errors)])
     header = ["conductor", "frequency", "target", "round pair", "square pair", "in a search", "NGSolve, one round coil"]

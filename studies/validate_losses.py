@@ -1,4 +1,4 @@
-"""Winding resistance and inductance against eddy-current finite elements.
+"""Winding resistance, inductance and M against eddy-current finite elements.
 
     python studies/validate_losses.py [WORD]            compares the model with the stored solutions
     python studies/validate_losses.py --solve [WORD]    first solves them anew, in minutes; needs the bench extra
@@ -9,6 +9,7 @@ Prints Markdown tables for the cases whose name holds WORD, or for all. The solu
 import argparse
 import json
 import math
+import re
 from pathlib import Path
 
 import wptopt
@@ -58,7 +59,9 @@ def solve(word: str) -> None:
     for name, (_, _, tx, frequency, rx, gap) in named.items():
         if word in name:
             z = impedance(tx, frequency, rx=rx, gap=gap)
-            values = {"resistance": z.real, "inductance": z.imag / (2 * math.pi * frequency)}
+            inductances = z.imag / (2 * math.pi * frequency)
+            values = {"resistance": z[0, 0].real, "inductance": inductances[0, 0]}
+            values |= {"mutual_inductance": inductances[0, 1]} if rx else {}
             rounded = {key: float(f"{value:.6g}") for key, value in values.items()}
             design = {"tx": as_keys(tx), "frequency": f"{frequency:.9g} Hz"}
             design |= {"rx": as_keys(rx), "gap": mm(gap)} if rx else {}
@@ -73,21 +76,24 @@ def stored() -> list[dict]:
 
 def compare(word: str) -> None:
     groups: dict[str, list] = {}
-    print("| case | R / R at DC | error of R | error of L | warns |\n| --- | ---: | ---: | ---: | --- |")
+    print("| case | R / R at DC | error of R | error of L | of M | warns |\n| --- |" + " ---: |" * 4 + " --- |")
     for case in (case for case in stored() if word in case["name"]):
         model = wptopt.evaluate(case["design"])
         errors = [100 * (model[f"tx.{key}"] / case[key] - 1) for key in ("resistance", "inductance")]
-        # Neither side has capacitance, so nearing self-resonance excuses no error here.
-        warns = any("self-resonance" not in text and not text.startswith("rx") for text in model["warnings"])
+        errors.append(100 * (model.get("mutual_inductance", 1) / case.get("mutual_inductance", math.nan) - 1))
+        # Neither side has capacitance or radiation, so their warnings excuse no error here.
+        warns = any(re.match("tx(?!.*(self-resonance|radiation is))", text) for text in model["warnings"])
         groups.setdefault(case["name"].partition(":")[0], []).append(None if warns else errors)
         ratio = case["resistance"] / model["tx.dc_resistance"]
-        print(f"| {case['name']} | {ratio:.2f} | {errors[0]:+.2f} % | {errors[1]:+.2f} % | {'yes' * warns} |")
-    print("\n| windings | cases without a warning | worst error of R | worst error of L | cases that warn |")
-    print("| --- | ---: | ---: | ---: | ---: |")
+        cells = " | ".join("" if math.isnan(error) else f"{error:+.2f} %" for error in errors)
+        print(f"| {case['name']} | {ratio:.2f} | {cells} | {'yes' * warns} |")
+    print("\n| windings | cases without a warning | worst error of R | of L | of M | cases that warn |")
+    print("| --- |" + " ---: |" * 5)
     for group, rows in groups.items():
         trusted = [row for row in rows if row]
-        resistance, inductance = (max((abs(row[i]) for row in trusted), default=math.nan) for i in (0, 1))
-        print(f"| {group} | {len(trusted)} | {resistance:.1f} % | {inductance:.2f} % | {len(rows) - len(trusted)} |")
+        worst = (max((abs(row[i]) for row in trusted), default=math.nan) for i in range(3))
+        cells = "{:.1f} % | {:.2f} % | {:.1f} %".format(*worst).replace("nan %", "")
+        print(f"| {group} | {len(trusted)} | {cells} | {len(rows) - len(trusted)} |")
 
 
 if __name__ == "__main__":

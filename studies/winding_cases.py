@@ -145,6 +145,23 @@ def pairs() -> Iterator[Case]:
         yield Case("pair", name, tx, frequency, rx, gap * MM)
 
 
+def twins() -> Iterator[Case]:
+    """Two equal coils, some way apart: eddy currents change M at any distance."""
+    square = coil(trace(1, 0.1), 3, 7, 1.2, shape="square")
+    for case in (
+        Case("", "two layers of 2 mm wire", coil(wire(2), 5, 10.5, 2.2, depths=(0, 2.2)), 1.5e5),
+        Case("", "5 mm traces", coil(trace(5), 3, 10, 5.2), 6.78e6),
+        Case("", "wire on ferrite", coil(wire(1), 10, 10.5, 1.1, plate("ferrite", 50, 1, 0.7)), 1.5e5),
+        Case("", "wire near metal", coil(wire(1), 10, 10.5, 1.1, plate("aluminium", 60, 1, 1)), 1e6),
+        Case("", "wire lying on metal", coil(wire(1.3), 8, 6.5, 1.4, plate("aluminium", 40, 1, 0.8)), 2e6),
+        Case("", "litz", coil(litz(7, 0.2, 0.7), 4, 4, 0.75), 7e5),
+        Case("", "squares of trace", square, 2e6),
+        *drawn(),
+    ):
+        gap = round(0.3 * case.tx.outer_diameter + 6 * case.tx.conductor.width, 4)
+        yield case._replace(group="twins", rx=case.tx, gap=gap)
+
+
 def cases() -> list[Case]:
     named = [Case(*case, frequency) for *case, frequencies in chosen() for frequency in frequencies]
-    return sorted([*named, *drawn(), *pairs()], key=lambda case: case.group == "polygon")
+    return sorted([*named, *drawn(), *pairs(), *twins()], key=lambda case: case.tx.shape != "circle")

@@ -21,8 +21,8 @@ SIDES = {"square": 4, "rectangle": 4, "hexagon": 6, "octagon": 8}
 
 def impedance(
     coil: Coil, frequency: float, *, rx: Coil | None = None, gap: float = 0.0, fineness: float = 1.0, order: int = 0
-) -> complex:
-    """The impedance (Ω) of `coil`, alone or facing an open `rx` of the same shape. Plates follow the coils' outline."""
+) -> np.ndarray:
+    """The impedance matrix (Ω) of `coil`, alone or facing an `rx` of the same shape. Plates follow their outline."""
     sides = [(coil, 0.0, -1)] + ([(rx, gap, 1)] if rx else [])
     mesh, sigmas, plates = _half_plane(sides, frequency, fineness)
     jw = 2j * math.pi * frequency * MU0 * MM**2
@@ -55,8 +55,9 @@ def impedance(
     for row, source in zip(admittance, sources, strict=True):
         potential.data = inverse * source
         row -= [jw * ng.InnerProduct(potential, other, conjugate=False) for other in sources]
-    currents = np.array([name.startswith("turn0") for name in sigmas]) / len(_strands(coil.conductor))
-    return complex(sectors * currents @ np.linalg.solve(admittance * MM, currents))
+    currents = np.array([[name.startswith(f"turn{side}") for name in sigmas] for side in range(len(sides))], float)
+    currents /= [[len(_strands(each.conductor))] for each, _, _ in sides]
+    return sectors * currents @ np.linalg.solve(admittance * MM, currents.T)
 
 
 def _strands(conductor) -> list[complex]:

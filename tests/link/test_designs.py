@@ -28,7 +28,7 @@ def test_power_balances_with_lossy_plates(topology):
 
 def test_a_tuned_link_has_a_peak_force_but_no_mean():
     tuned = wptopt.evaluate(design("series-series"))
-    direct = wptopt.evaluate({"tx": COIL, "rx": dict(COIL), "gap": "20 mm"})
+    direct = wptopt.evaluate({key: value for key, value in design("series-series").items() if key != "link"})
     assert tuned["input_phase"] == 0
     assert tuned["force"] < 1e-9 * tuned["peak_force"]
     assert tuned["peak_force"] == pytest.approx(direct["force"] * tuned["tx.current"] * tuned["rx.current"])

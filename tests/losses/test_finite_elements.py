@@ -21,8 +21,8 @@ def named(case):
 
 
 def doubts(metrics):
-    """The finite elements have no capacitance either, so a warning of self-resonance excuses nothing."""
-    return [text for text in metrics["warnings"] if text.startswith("tx") and "self-resonance" not in text]
+    """The finite elements have no capacitance or radiation either, so warnings of those excuse nothing."""
+    return [text for text in metrics["warnings"] if re.match("tx(?!.*(self-resonance|radiation is))", text)]
 
 
 @pytest.mark.parametrize("case", REFERENCE, ids=named)
@@ -42,6 +42,13 @@ def test_a_result_is_accurate_or_warns(case):
     plates = any("backing" in design.get(side, ()) for side in ("tx", "rx"))
     errors = [abs(metrics[f"tx.{name}"] / case[name] - 1) for name in ("resistance", "inductance")]
     assert (errors[0] <= 0.05 and errors[1] <= (0.02 if plates else 0.01)) or doubts(metrics), errors
+
+
+@pytest.mark.parametrize("case", [case for case in SOLVED if "mutual_inductance" in case], ids=named)
+def test_the_mutual_inductance_is_accurate_or_warns(case):
+    metrics = wptopt.evaluate(case["design"], metrics=["mutual_inductance"])
+    tolerance = 0.02 if any("backing" in case["design"][side] for side in ("tx", "rx")) else 0.03
+    assert metrics["mutual_inductance"] == pytest.approx(case["mutual_inductance"], rel=tolerance) or doubts(metrics)
 
 
 def test_hard_but_ordinary_windings_do_not_warn():

@@ -108,3 +108,75 @@ def test_designs_that_share_a_coil_warn_as_each_does_alone():
 
     assert 2 < sum(warned(x)) < len(x)
     assert warned(x) == [warned(row[None])[0] for row in x]
+
+
+SOLID = Coil.circle(turns=10, inner_radius=0.0105, pitch=0.0011, conductor=Wire(1e-3))
+METAL = Plate("aluminium", diameter=0.06, thickness=0.001, distance=0.0015)
+
+
+@pytest.mark.parametrize(("backing", "tolerance"), [((), 1e-5), ((FERRITE,), 0.02), ((METAL,), 0.02)])
+def test_force_and_torque_of_crowded_currents_are_gradients_of_their_mutual_inductance(backing, tolerance):
+    coil = dataclasses.replace(SOLID, backing=backing)
+    pair = CoilPair(coil, coil, gap=0.025, offset_x=0.012, tilt_y=0.2, frequency=5e5)
+    opposed = dataclasses.replace(pair, rx=dataclasses.replace(coil, current=-1))
+    for name, key, step in (("axial_force", "gap", 1e-5), ("force_x", "offset_x", 1e-5), ("torque_y", "tilt_y", 1e-3)):
+        low, high = pair.scan("mutual_inductance", **{key: getattr(pair, key) + np.array([-step, step])})
+        joint = (pair.metric(name) - opposed.metric(name)) / 2
+        assert joint == pytest.approx((high - low) / (2 * step), rel=tolerance), name
+
+
+@pytest.mark.parametrize("backing", [(), (FERRITE,), (METAL,)])
+def test_the_field_of_crowded_currents_is_what_a_small_loop_links(backing):
+    coil = dataclasses.replace(SOLID, backing=backing)
+    loop = Coil.from_radii([5e-4], conductor=Wire(2e-5), current=0)
+    pair = CoilPair(coil, loop, gap=0.03, frequency=5e5)
+    field = pair.flux_density([0, 0, 0.03])[2].real
+    assert field * np.pi * 5e-4**2 == pytest.approx(pair.mutual_inductance, rel=3e-3)
+    assert field < 0.98 * coil.flux_density([0, 0, 0.03])[2]
+    turned = CoilPair(loop, coil, gap=0.03, frequency=5e5)
+    assert turned.flux_density([0, 0, 0])[2].real == pytest.approx(field, rel=1e-3)
+
+
+def test_a_scan_warns_of_eddy_loss_where_the_coupling_is_weak():
+    pair = CoilPair(dataclasses.replace(SOLID, radii=np.add(SOLID.radii, 0.02)), SOLID, gap=0.002, frequency=1e6)
+    with pytest.warns(ModelWarning, match="eddy loss in"):
+        pair.scan("max_efficiency", offset_x=[0.04, 0.06])
+
+
+def test_no_current_is_left_in_the_receiver_at_a_null():
+    tx, rx = (Coil.circle(turns=n, inner_radius=r, pitch=0.002, conductor=LITZ) for n, r in ((13, 0.055), (3, 0.031)))
+    link = Link("series-parallel", source_voltage=10, load=160)
+    pair = CoilPair(tx, rx, gap=0.0256, frequency=2e5, link=link, envelope={"offset_x": (0, 0.185)})
+    with pytest.warns(ModelWarning):
+        found = pair.metrics(["min(rx.current)", "max(rx.current)"])
+    assert found["min(rx.current)"] < 0.01 * found["max(rx.current)"]
+
+
+def test_radiation_warns_with_the_small_loop_figure():
+    loop = Coil.from_radii([0.15], conductor=Wire(0.01))
+    with pytest.warns(ModelWarning) as caught:
+        resistance = loop.metric("resistance", frequency=27.12e6)
+    share = 31171 * (np.pi * 0.15**2 / (2.998e8 / 27.12e6) ** 2) ** 2 / resistance
+    assert any(f"adds {100 * share:.0f} %" in str(each.message) for each in caught)
+
+
+def test_opposed_currents_over_a_shield_each_lose_more_than_their_copper():
+    tx, rx = dataclasses.replace(COIL, backing=(SHIELD,)), dataclasses.replace(COIL, current=-10)
+    found = CoilPair(tx, rx, gap=0.004, frequency=1e5).metrics(["tx.loss", "rx.loss"])
+    assert found["tx.loss"] > COIL.dc_resistance
+    assert found["rx.loss"] > 100 * COIL.dc_resistance
+
+
+def test_a_formula_that_a_shield_leaves_far_off_warns():
+    ground = Plate("copper", diameter=0.08, thickness=5e-4, distance=1.2e-4)
+    keys = {"turns": 10, "inner_radius": 0.01, "pitch": 6e-4, "conductor": Trace(5e-4, 35e-6)}
+    with pytest.warns(ModelWarning, match="with the plates, mohan differs"):
+        Coil.circle(**keys, backing=[ground], inductance_model="mohan").metric("inductance", frequency=6.78e6)
+
+
+def test_a_warning_over_the_envelope_reaches_the_worst_figure():
+    coil = dataclasses.replace(COIL, backing=(FERRITE,), current=0.3 / BACKED.metric("peak_flux_density"))
+    pair = CoilPair(coil, coil, gap=0.02, envelope={"gap": (-0.015, 0)})
+    with pytest.warns(ModelWarning, match="saturation") as caught:
+        worst = pair.metric("max(tx.peak_flux_density)")
+    assert f" to {1e3 * worst:.0f} mT against" in str(caught[0].message)

@@ -17,9 +17,7 @@ _MIRROR = np.array([1.0, 1.0, -1.0])
 
 def air_field(coil: Coil, side: int, poses: Floats, points: Floats) -> Floats:
     """B (T) per ampere at `points` (m, P, 3), of `coil` as tx (`side` 0) or as rx in `poses`; NaN in the conductor."""
-    turns = matrices(poses)
-    local = ((points - centres(poses)[:, None]) @ turns if side else points).reshape(-1, 3)
-    behind = 1 if side else -1
+    local, behind = _local(side, poses, points), 1 if side else -1
     distance = Solid.of(coil, behind, plates=False).distance(local)
     counts = np.ones(len(local), dtype=np.int64)
     if isinstance(coil.conductor, Trace):
@@ -29,7 +27,17 @@ def air_field(coil: Coil, side: int, poses: Floats, points: Floats) -> Floats:
         field[rows] = Loops.divided(coil, behind, int(counts[rows[0]])).field(local[rows])
     field[distance <= 0] = np.nan
     shaped: Floats = field.reshape(points.shape)
-    return shaped @ turns.transpose(0, 2, 1) if side else shaped
+    return shaped @ matrices(poses).transpose(0, 2, 1) if side else shaped
+
+
+def distance(coil: Coil, side: int, poses: Floats, points: Floats) -> Floats:
+    """From those `points` to the conductor's surface, shape (m, P)."""
+    solid = Solid.of(coil, 1 if side else -1, plates=False)
+    return solid.distance(_local(side, poses, points)).reshape(points.shape[:-1])
+
+
+def _local(side: int, poses: Floats, points: Floats) -> Floats:
+    return ((points - centres(poses)[:, None]) @ matrices(poses) if side else points).reshape(-1, 3)
 
 
 def to_world(side: int, pose: Pose, sites: Floats) -> Floats:

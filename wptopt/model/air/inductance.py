@@ -15,12 +15,14 @@ from wptopt.model.air.coaxial import among_filaments, gauss_rules
 from wptopt.model.air.loops import strip
 from wptopt.model.air.polygons import polygon_sum
 from wptopt.model.air.sections import section_correction
+from wptopt.model.conductors import Litz
 from wptopt.model.geometry.coils import Coils
 
 _WIRE_MEAN_DISTANCE = math.exp(-1 / 4) / 2  # geometric mean distance of a disc from itself, over its diameter
 _TRACE_MEAN_DISTANCE = 0.2235  # the same for a rectangle, over width + thickness; `section_correction` makes it exact
 _SPARSE = 3.0  # spacing over width beyond which Mohan et al. (1999) no longer vouch for their formulas
-_DISAGREEMENT = 0.03
+DISAGREEMENT = 0.03
+_GRAINY, _MANY_STRANDS = 0.004, 60  # finite elements, with strands laid in rings, show over twice that share
 _STOUT = 0.2  # conductor radius over turn radius at which the thin-ring formula is 1 % low
 
 
@@ -57,15 +59,26 @@ def doubts(coils: Coils) -> Iterator[tuple[int, str]]:
     limit = _STOUT / 2 if coils.sides else _STOUT  # corners add an error of first order
     for row in np.flatnonzero(coils.height / 2 > limit * mean_radius).tolist():
         yield row, "the conductor is thick for so small a coil, so its inductance may be off by more than 1 %"
+    for row in np.flatnonzero(_graininess(coils) > _GRAINY).tolist():
+        yield row, "the litz has few strands for so small a coil, so its inductance may be low by more than 1 %"
     model = coils.inductance_model
     if model == "turn_sum":
         return
     error = _closed_form(coils) / turn_sum(coils) - 1
     sparse = np.diff(radii).max(axis=1, initial=0) > (1 + _SPARSE) * coils.width
-    for row in np.flatnonzero(sparse | (np.abs(error) > _DISAGREEMENT)).tolist():
+    for row in np.flatnonzero(sparse | (np.abs(error) > DISAGREEMENT)).tolist():
         cause = "is too sparse for" if sparse[row] else "is too sparse or otherwise outside the range of"
         verdict = f"it differs from the turn sum by {100 * error[row]:+.1f} %; use inductance_model: turn_sum"
         yield row, f"the winding {cause} {model}, which assumes dense, even turns: {verdict}"
+
+
+def _graininess(coils: Coils) -> Floats:
+    """The share by which L rises as current keeps to N strands of the bundle: μ0 ln(1/fill) / 4πN for each metre."""
+    strands = np.array([each.strands if isinstance(each, Litz) else np.inf for each in coils.conductors])
+    if strands.min() > _MANY_STRANDS:
+        return np.zeros(len(coils))
+    per_metre = MU0 / (4 * np.pi) * np.log(np.pi / 4 * coils.width**2 / coils.area) / strands[coils.conductor_index]
+    return np.asarray(per_metre * coils.conductor_length / turn_sum(coils))
 
 
 def _closed_form(coils: Coils) -> Floats:

@@ -16,7 +16,7 @@ from wptopt.arrays import Complexes, Floats
 from wptopt.errors import DesignError, ModelWarning
 from wptopt.model import checks
 from wptopt.model.coil import Coil, as_batch
-from wptopt.model.engine import evaluation, metrics
+from wptopt.model.engine import evaluation, metrics, probes
 from wptopt.model.engine.batch import Batch, Outcome
 from wptopt.model.engine.cost import seconds_per_design
 from wptopt.model.engine.states import States
@@ -94,7 +94,9 @@ class Design:
             places = np.empty(0)
         if places.shape[-1:] != (3,) or not np.isfinite(places).all():
             raise DesignError("points", "must be finite coordinates in metres, in an array of shape (..., 3)")
-        return _read(self._batch, lambda states: states.flux_density(places.reshape(1, -1, 3)))[0].reshape(places.shape)
+        return _read(self._batch, lambda states: probes.flux_density(states, places.reshape(1, -1, 3)))[0].reshape(
+            places.shape
+        )
 
     def checked_flux_density(self, points: ArrayLike) -> NDArray[Any]:
         """`flux_density`, real at DC, and with a `ModelWarning` for points inside a conductor."""

@@ -12,7 +12,7 @@ from wptopt.model.air import inductance
 from wptopt.model.engine.batch import SIDES, Batch
 from wptopt.model.link import Link
 from wptopt.model.rows import groups
-from wptopt.warning_kinds import kind_of_warning
+from wptopt.warning_kinds import kind_of_warning, merged
 
 
 class Ledger:
@@ -26,23 +26,23 @@ class Ledger:
         self.batch = batch
         self.explain = explain
         self.faults = batch.faults.copy()
-        self._warnings: defaultdict[int, dict[str, str]] = defaultdict(dict)
+        self._warnings: defaultdict[int, dict[str, list[str]]] = defaultdict(dict)
         self._inductance: dict[int, Floats] = {}
         self.tuned_links: list[Link] = []
         self.tuned_index = np.full(len(batch), -1)
         """Which of `tuned_links` each design has."""
 
     def warn(self, designs: Iterable[int], text: str) -> None:
-        """Attach a warning to `designs`. Of several that differ only in their figures, the first is kept."""
+        """Attach a warning to `designs`. Of several that differ only in their figures, one is made."""
         kind = kind_of_warning(text)
         for design in designs:
-            self._warnings[int(design)].setdefault(kind, text)
+            self._warnings[int(design)].setdefault(kind, []).append(text)
 
     def warnings(self) -> list[Sequence[str]]:
         """Each design's warnings."""
         found: list[Sequence[str]] = [()] * len(self.batch)
         for row, kinds in self._warnings.items():
-            found[row] = tuple(kinds.values())
+            found[row] = tuple(merged(texts) if len(texts) > 1 else texts[0] for texts in kinds.values())
         return found
 
     def air_inductance(self, side: int) -> Floats:

@@ -13,6 +13,7 @@ import numpy as np
 from wptopt.arrays import Floats
 from wptopt.errors import DesignError
 from wptopt.model import link
+from wptopt.model.engine import probes
 from wptopt.model.engine.batch import SIDES, Batch
 from wptopt.model.engine.states import States
 from wptopt.model.geometry.pose import POSE_UNITS
@@ -141,11 +142,13 @@ def _coil_metrics(side: int) -> Iterator[Metric]:
         return np.abs(current(s)) / of_coil("area")(s)
 
     def loss(s: States) -> Floats:
-        """What the coils' mutual resistance dissipates is shared equally, so the two losses add up to the whole."""
+        """What both currents dissipate together in the plates is shared as their own losses there are."""
         own = current(s) ** 2 * s.resistance(side)
         if not (s.batch.is_pair and s.batch.has_plates):
             return own
-        return np.asarray(own + s.impedance[:, 0, 1].real * (s.currents[:, 0] * s.currents[:, 1].conj()).real)
+        joint = 2 * s.impedance[:, 0, 1].real * (s.currents[:, 0] * s.currents[:, 1].conj()).real
+        parts = [np.abs(s.currents[:, each]) ** 2 * s.backing_resistance(each) for each in (0, 1)]
+        return np.asarray(own + joint * parts[side] / np.maximum(parts[0] + parts[1], 1e-300))
 
     def voltage(s: States) -> Floats:
         return s.of_link(lambda state: state.capacitor_voltage[:, side])
@@ -224,7 +227,7 @@ def lookup(name: str) -> Metric | None:
         )
     if name.startswith("field.") and (probe := name.removeprefix("field.")):
         meaning = f"RMS flux density at {probe}"
-        return Metric(name, "T", meaning, lambda s: s.probe(probe), (f"probes.{probe}",), directed=True)
+        return Metric(name, "T", meaning, lambda s: probes.probe(s, probe), (f"probes.{probe}",), directed=True)
     return METRICS.get(name)
 
 

@@ -116,9 +116,8 @@ class Scan:
                 members, nodes = _starts(-self.grid(metric.base, some, finer * self.intervals), _NOTCH_STARTS)
                 members, places = some[members], _nodes(finer * self.intervals)[nodes]
                 np.maximum.at(best, members, self.climb(metric.base, -1, members, places, floor[members], 0.5 / finer))
-        if "frequency" in metric.needs:  # power transfer collapses at a null, in a notch that the grid can miss
-            for members, places in self.nulls():
-                np.fmax.at(best, members, sign * self.sample(metric.base, members, places))
+        for members, places in self.nulls():  # power transfer collapses there, in a notch that the grid can miss
+            np.fmax.at(best, members, sign * self.sample(metric.base, members, places))
         return best
 
     def climb(self, name: str, sign: int, members: Ints, places: Floats, floor: Floats, stride: float) -> Floats:

@@ -15,22 +15,22 @@ from wptopt.arrays import Complexes, Floats, Ints
 from wptopt.errors import DesignError
 from wptopt.model import link
 from wptopt.model.air.coupling import air_coupling, filaments_needed
-from wptopt.model.air.fields import air_field, to_winding, to_world
+from wptopt.model.air.fields import to_winding, to_world
 from wptopt.model.air.loops import MAX_FILAMENTS
 from wptopt.model.coil import Coil, from_batch
 from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.ledger import Ledger
+from wptopt.model.engine.sources import Sources
 from wptopt.model.geometry.clearance import clearance
 from wptopt.model.geometry.pose import Pose
 from wptopt.model.rows import groups
 
 if TYPE_CHECKING:
-    from wptopt.model.losses import Response
+    from wptopt.model.losses import Eddies, Response
     from wptopt.model.plates import Reaction
 
 _Result = TypeVar("_Result")
 _ROUNDING = 1e-11
-_SCREENED = 0.01  # of the field in air; the plates' share is good to a few thousandths of that
 _PHASES = np.exp(2j * np.pi * np.arange(64) / 64)
 
 
@@ -43,6 +43,7 @@ class States:
         self.index = self.batch.index[designs]
         self.frequency = self.batch.frequency[designs]
         self.ports = len(self.batch.coils)
+        self._eddies: dict[int, list[tuple[Ints, Eddies]]] = {}
         self._windings: dict[int, Complexes] = {}
         self._inductances: dict[int, Floats] = {}
 
@@ -77,6 +78,15 @@ class States:
             return None
 
     @cached_property
+    def sources(self) -> Sources:
+        """What the coils are to each other, and to a probe."""
+        changes = [
+            [(rows, each.equivalent) for rows, each in self.eddies(side) if each.equivalent is not None]
+            for side in range(self.ports)
+        ]
+        return Sources.of(self.batch.coils, self.index, self.poses, changes)
+
+    @cached_property
     def air(self) -> Floats:
         """(m, 7): M, then force and torque on rx per A², of the two windings alone."""
         tx, rx = self.batch.coils
@@ -87,7 +97,8 @@ class States:
                 np.flatnonzero(filaments.max(axis=1) > MAX_FILAMENTS),
                 "the coils are very close for so wide a trace: the force may be off by more than 1 %",
             )
-        return air_coupling(tx, rx, self.index, self.poses, filaments, forces=self.ledger.forces)
+        tx, rx = self.sources.coils
+        return air_coupling(tx, rx, self.sources.index, self.sources.poses, filaments, forces=self.ledger.forces)
 
     @cached_property
     def reactions(self) -> dict[int, Reaction]:
@@ -107,12 +118,33 @@ class States:
         return {row: reaction for row, reaction in solved.items() if reaction is not None}
 
     @cached_property
+    def source_reactions(self) -> dict[int, Reaction]:
+        """The same for the `sources`."""
+        if not self.reactions:
+            return {}
+        from wptopt.model import plates
+
+        solved, sources = dict(self.reactions), self.sources
+        for row in (row for row in self.reactions if sources.moved[row].any()):
+            rx = sources.coil(1, row) if self.batch.is_pair else None
+            case = sources.coil(0, row), rx, Pose(*sources.poses[row].tolist()), float(self.frequency[row])
+            solved[row] = self.attempt([row], "", plates.solve, *case) or solved[row]
+        return solved
+
+    @cached_property
     def plates(self) -> Complexes:
-        """(m, ports, ports): the plates' change of the inductance matrix; its imaginary part is their loss."""
-        change = np.zeros((len(self), self.ports, self.ports), dtype=complex)
+        """(m, ports): the plates' change of each self-inductance; its imaginary part is their loss."""
+        change = np.zeros((len(self), self.ports), dtype=complex)
         for row, reaction in self.reactions.items():
-            change[row] = reaction.inductance
+            change[row] = reaction.inductance.diagonal()
         return change
+
+    @cached_property
+    def _mutual(self) -> Complexes:
+        mutual = self.air[:, 0].astype(complex)
+        for row, reaction in self.source_reactions.items():
+            mutual[row] += reaction.inductance[0, 1]
+        return mutual
 
     def responses(self, side: int) -> Iterator[tuple[Ints, Response]]:
         """Sets of rows that share a coil and a frequency, with that winding's eddy-current response."""
@@ -124,26 +156,34 @@ class States:
             if response is not None:
                 yield rows, response
 
-    def winding(self, side: int) -> Complexes:
-        """The winding's resistance, plus jω times the change of its inductance by skin and proximity effect."""
-        if side not in self._windings:
-            values = self.batch.coils[side].dc_resistance[self.index[:, side]].astype(complex)
+    def eddies(self, side: int) -> list[tuple[Ints, Eddies]]:
+        """Sets of rows that share a winding's eddy currents, with those; empty at DC."""
+        if side not in self._eddies:
+            found = self._eddies[side] = []
             for rows, response in () if self.batch.is_dc else self.responses(side):
                 if not self.reactions:
-                    values[rows] = response.impedance
+                    found.append((rows, response.in_air))
                 for text in response.warnings:
                     self.warn(rows, f"{SIDES[side]}: {text}")
                 for row in rows if self.reactions else ():
                     if reaction := self.reactions.get(row):
                         pose, sites = self.pose(row), response.sites(reaction.axisymmetric)
                         field = to_winding(side, pose, reaction.field(to_world(side, pose, sites), rough=True)[side])
-                        values[row] = response.impedance_in(field, reaction.axisymmetric)
+                        found.append((np.array([row]), response.in_field(field, reaction.axisymmetric)))
+        return self._eddies[side]
+
+    def winding(self, side: int) -> Complexes:
+        """The winding's resistance, plus jω times the change of its inductance by skin and proximity effect."""
+        if side not in self._windings:
+            values = self.batch.coils[side].dc_resistance[self.index[:, side]].astype(complex)
+            for rows, eddies in self.eddies(side):
+                values[rows] = eddies.impedance
             self._windings[side] = values
         return self._windings[side]
 
-    def has_computed_winding(self, side: int) -> bool:
-        """Whether `winding` has been read."""
-        return side in self._windings
+    def has_eddies(self, side: int) -> bool:
+        """Whether a winding's eddy currents have been solved."""
+        return bool(self._eddies.get(side))
 
     def inductance(self, side: int) -> Floats:
         """Self-inductance in place, H."""
@@ -154,7 +194,7 @@ class States:
     def _inductance(self, side: int) -> Floats:
         total = self.ledger.air_inductance(side)[self.index[:, side]]
         if self.batch.has_plates:
-            total = total + self.plates[:, side, side].real
+            total = total + self.plates[:, side].real
         if not self.batch.is_dc:
             total = total + self.winding(side).imag / (2 * np.pi * self.frequency)
         return total
@@ -163,7 +203,7 @@ class States:
         """The loss in every plate, as a resistance in series with one coil, Ω."""
         if self.batch.is_dc or not self.batch.has_plates:
             return np.zeros(len(self))
-        return np.maximum(-2 * np.pi * self.frequency * self.plates[:, side, side].imag, 0.0) + 0.0
+        return np.maximum(-2 * np.pi * self.frequency * self.plates[:, side].imag, 0.0) + 0.0
 
     def resistance(self, side: int) -> Floats:
         """Total series resistance, Ω."""
@@ -172,7 +212,7 @@ class States:
     @property
     def mutual(self) -> Floats:
         """Mutual inductance, H."""
-        return self.air[:, 0] + self.plates[:, 0, 1].real if self.batch.has_plates else self.air[:, 0]
+        return self._mutual.real if self.batch.has_plates else self.air[:, 0]
 
     @property
     def coupling(self) -> Floats:
@@ -187,7 +227,7 @@ class States:
         for side in range(self.ports):
             z[:, side, side] = self.resistance(side) + 1j * omega * self.inductance(side)
         if self.batch.is_pair:
-            z[:, 0, 1] = z[:, 1, 0] = 1j * omega * (self.air[:, 0] + self.plates[:, 0, 1])
+            z[:, 0, 1] = z[:, 1, 0] = 1j * omega * self._mutual
         return z
 
     def self_capacitance(self, side: int) -> Floats:
@@ -233,10 +273,12 @@ class States:
         in_phase = (first * second.conj()).real
         in_phase[np.abs(in_phase) < _ROUNDING * np.abs(first * second)] = 0  # a tuned link's currents are in quadrature
         mean, oscillating = in_phase * self.air[:, 1:], first * second * self.air[:, 1:]
-        for row, reaction in self.reactions.items():
+        for row, reaction in self.source_reactions.items():
             steady, swing = reaction.wrench(self.currents[row])
             mean[row] += steady
             oscillating[row] += swing
+        for wrench in (mean, oscillating) if self.sources.levers.any() else ():
+            wrench[:, 3:] += np.cross(self.sources.levers, wrench[:, :3])
         return mean + 0.0, oscillating
 
     @property
@@ -254,34 +296,6 @@ class States:
         swing = swing * np.exp(-0.5j * np.angle((swing * swing).sum(axis=1, keepdims=True)))
         phases = _PHASES if self.batch.has_plates else (1, -1)
         return np.asarray(np.max([np.linalg.norm(mean + (swing * phase).real, axis=1) for phase in phases], axis=0))
-
-    def flux_density(self, points: Floats) -> Complexes:
-        """B (T) at `points` (m, P, 3), as DC values or RMS phasors; NaN inside a conductor."""
-        return np.add(*self._fields(points))
-
-    def _fields(self, points: Floats) -> tuple[Complexes, Complexes]:
-        """The windings' share of `flux_density`, and the plates'."""
-        field, added = np.zeros((2, *points.shape), dtype=complex)
-        for side in range(self.ports):
-            for rows in groups(self.index[:, side]):
-                per_ampere = air_field(self.coil(side, rows[0]), side, self.poses[rows], points[rows])
-                field[rows] += self.currents[rows, side, None, None] * per_ampere
-        for row, reaction in self.reactions.items():
-            added[row] = np.tensordot(self.currents[row], reaction.field(points[row]), axes=1)
-        return field, added
-
-    def probe(self, name: str) -> Floats:
-        """RMS flux density at a probe, T."""
-        wound, added = (part[:, 0] for part in self._fields(self.batch.probes[name][self.designs, None]))
-        field = np.asarray(np.linalg.norm(wound + added, axis=1))
-        self.warn(
-            np.flatnonzero(field < _SCREENED * np.linalg.norm(wound, axis=1)),
-            f"field.{name}: the plates cancel over {100 * (1 - _SCREENED):.0f} % of the windings' field there, "
-            "and what is left may be off by more than 20 %",
-        )
-        inside = np.isnan(field) & np.isfinite(self.currents).all(axis=1)
-        self.ledger.faults.refuse(self.designs[inside], DesignError(f"probes.{name}", "lies in a conductor; move it"))
-        return field
 
     def peak_flux_density(self, side: int) -> Floats:
         """The greatest flux density in a side's ferrite, in space and time, T."""

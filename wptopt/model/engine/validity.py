@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wptopt.arrays import Ints
+from wptopt.model.air import inductance
 from wptopt.model.air.fields import air_field, to_winding, to_world
 from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.states import States
+from wptopt.model.geometry import shapes
 from wptopt.model.geometry.clearance import clearance_bound
-from wptopt.model.geometry.pose import GAP, OFFSET_X, ROTATION, TILT_X
+from wptopt.model.geometry.pose import GAP, OFFSET_X, ROTATION, TILT_X, centres, matrices
 from wptopt.model.rows import groups
 from wptopt.notation import engineering
 
@@ -22,20 +25,26 @@ if TYPE_CHECKING:
 _NEAR_RESONANCE = 0.2  # of the self-resonance: the terminals then show 4 % more L and 9 % more R
 _NEAR_SATURATION = 0.7
 _FOREIGN_LOSS = 0.05
-_MOST_LINK_CHECKS = 64
+_RADIATED = 0.05
+_SUNK = 0.4  # of the way to a metal plate
+_MOST_LINK_CHECKS, _MOST_SITES = 64, 200_000
+_LIGHT = 299_792_458.0
 
 
 def review(states: States) -> None:
     """Attach the warnings that `states` deserve."""
     for side in range(states.ports):
-        if states.has_computed_winding(side) and not states.batch.is_dc:
+        if states.has_eddies(side):
             _self_resonance(states, side)
+            _radiation(states, side)
+            _lying_on_metal(states, side)
             if states.batch.is_pair:
                 _foreign_loss(states, 1 - side)
                 if states.batch.coils[1 - side].has_plates:
                     _facing_plates(states, side)
         if states.has_computed("reactions") and states.reactions:
             _saturation(states, side)
+            _formula_behind_plates(states, side)
     if states.has_computed("link_states"):
         for rows, state in states.link_states:
             # A long sweep is sampled evenly by coupling, on which the link's warnings turn.
@@ -59,6 +68,47 @@ def _self_resonance(states: States, side: int) -> None:
         states.warn([row], f"{SIDES[side]}: the frequency is {place} its self-resonance of about {estimate}: {effect}")
 
 
+def _radiation(states: States, side: int) -> None:
+    """A small loop of area A radiates as a resistance of 320π⁴ (A/λ²)²."""
+    coils = states.batch.coils[side]
+    radii, turns, stretch, _, layers = coils.winding
+    areas = radii * (radii + stretch[:, None]) * (np.arange(radii.shape[1]) < turns[:, None])
+    area = (shapes.perimeter_factor(coils.sides) / 2 * layers * areas.sum(axis=1))[states.index[:, side]]
+    share = 320 * np.pi**4 * (area * (states.frequency / _LIGHT) ** 2) ** 2 / states.resistance(side)
+    for row in np.flatnonzero(share > _RADIATED).tolist():
+        added = f"{100 * share[row]:.0f} %"
+        states.warn([row], f"{SIDES[side]}: radiation is left out, and in free space adds {added} to its resistance")
+
+
+def _lying_on_metal(states: States, side: int) -> None:
+    """The field that gets past metal goes as the current's height above it, which is then a small difference."""
+    for rows, eddies in states.eddies(side) if states.batch.coils[side].has_plates else ():
+        coil = states.coil(side, rows[0])
+        if eddies.equivalent is not None and coil.backing:
+            plate, depths = min(coil.backing, key=lambda plate: plate.distance), np.array(coil.layer_depths)
+            height = plate.distance + depths[-1] - depths.mean()
+            if plate.conductivity and (eddies.equivalent.depths - depths).mean() > _SUNK * height:
+                states.warn(
+                    rows,
+                    f"{SIDES[side]}: the winding lies so close to its metal plate that its field, and with it the "
+                    "coupling, may be off by more than 5 %",
+                )
+
+
+def _formula_behind_plates(states: States, side: int) -> None:
+    """Metal cancels part of the true inductance, but none of a published formula's error."""
+    coils = states.batch.coils[side]
+    if coils.inductance_model != "turn_sum":
+        excess = (states.ledger.air_inductance(side) - inductance.turn_sum(coils))[states.index[:, side]]
+        error = excess / (states.inductance(side) - excess)
+        for row in np.flatnonzero(np.abs(error) > inductance.DISAGREEMENT).tolist():
+            states.warn(
+                [row],
+                f"{SIDES[side]}: with the plates, {coils.inductance_model} differs from the turn sum by "
+                f"{100 * error[row]:+.1f} %; use inductance_model: turn_sum",
+            )
+
+
 def _facing_plates(states: States, side: int) -> None:
     """The other coil's plates mirror this winding's eddy currents, which the loss model leaves out."""
     other, index = states.batch.coils[1 - side], states.index[:, 1 - side]
@@ -70,7 +120,7 @@ def _facing_plates(states: States, side: int) -> None:
         states.warn(
             rows[apart[rows] < response.clear_distance],
             f"{SIDES[side]}: the winding is close to {SIDES[1 - side]}'s plates for so large a conductor, so its "
-            "resistance may be off by more than 5 %",
+            "resistance and the coupling may be off by more than 5 %",
         )
 
 
@@ -91,22 +141,37 @@ def _saturation(states: States, side: int) -> None:
 
 
 def _foreign_loss(states: States, side: int) -> None:
-    """The other coil's field causes eddy loss in this winding too.
-
-    Among poses of one pair that loss is taken to rise with |M|, so a long sweep needs only a few of them judged.
-    """
+    """The other coil's field causes eddy loss in this winding too. Of many poses, only a few need to be judged."""
     other = 1 - side
     for rows, response in states.responses(side):
         share = partial(_foreign_share, states, side, response)
         for same in groups(states.index[rows, other]):
-            order = rows[same][np.argsort(-np.abs(states.mutual[rows[same]]))] if len(same) > 1 else rows[same]
+            order = _by_exposure(states, side, response, rows[same])
             if (most := share(order[0])) > _FOREIGN_LOSS:
-                count = bisect_left(order, -_FOREIGN_LOSS, lo=1, key=lambda row: -share(row))
+                count = len(order)
+                if np.ptp(states.designs[order]):
+                    count = bisect_left(order, -_FOREIGN_LOSS, lo=1, key=lambda row: -share(row))
                 states.warn(
                     order[:count],
                     f"{SIDES[other]}: its field causes eddy loss in {SIDES[side]}'s winding, which would add up to "
-                    f"{100 * most:.0f} % to {SIDES[other]}.resistance and is left out, so efficiencies are optimistic",
+                    f"{100 * most:.0f} % to {SIDES[other]}.resistance and is left out, so efficiencies are optimistic; "
+                    "beyond 50 %, inductances and coupling are off too",
                 )
+
+
+def _by_exposure(states: States, side: int, response: Response, rows: Ints) -> Ints:
+    """`rows` of one pair, starting with that in which the other coil's field in air crosses most of the conductor."""
+    if len(rows) == 1:
+        return rows
+    sites, poses, conductor = response.sites(False), states.poses[rows], states.coil(side, rows[0]).conductor
+    count = max(min(_MOST_SITES // len(rows), 128), 12)
+    if len(sites) > count:
+        sites = sites[np.random.default_rng(0).choice(len(sites), count, replace=False)]
+    turns = matrices(poses) if side else np.tile(np.eye(3), (len(rows), 1, 1))
+    points = (sites * [1, 1, -1 if side else 1]) @ turns.transpose(0, 2, 1) + side * centres(poses)[:, None]
+    field = air_field(states.coil(1 - side, rows[0]), 1 - side, poses, points) @ turns
+    exposure = ((field * [conductor.height, conductor.height, conductor.width]) ** 2).sum(axis=(1, 2))
+    return rows[np.argsort(-exposure, kind="stable")]
 
 
 def _foreign_share(states: States, side: int, response: Response, row: int) -> float:

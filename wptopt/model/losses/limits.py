@@ -34,8 +34,8 @@ def range_warnings(coil: Coil, frequency: float, depth: float) -> list[str]:
     wide = _WIDE / 2 if coil.stretch else _WIDE  # the eddy currents of a rectangle's opposite sides do not interact
     if conductor.width * conductor.height * bending > _THICK or conductor.width**2 * bending > wide:
         warnings.append(
-            "the conductor is large for turns this small, so resistance may be off by more than 5 % and inductance by "
-            "more than 1 %"
+            "the conductor is large for turns this small, so resistance and coupling may be off by more than 5 % and "
+            "inductance by more than 1 %"
         )
     elif sides and conductor.width / (sides * mean) > _CORNERS:
         warnings.append(

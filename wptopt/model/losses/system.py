@@ -39,12 +39,12 @@ class System(NamedTuple):
     preconditioner: Complexes
     """The inverse of one diagonal block, which serves for all."""
 
-    def reaction(self, drives: Complexes, least: float = 0.0) -> complex:
-        """``driveᵀ matrix⁻¹ drive``, summed over the rows of `drives`.
+    def solve(self, drives: Complexes, least: float = 0.0) -> tuple[complex, Complexes]:
+        """``driveᵀ matrix⁻¹ drive``, summed over the rows of `drives`, and ``matrix⁻¹ drive`` for each.
 
         Conjugate gradients for complex symmetric matrices (van der Vorst and Melissen, IEEE Trans. Magn. 26, 706,
-        1990). The error is the square of the residual's. It is held very small beside `least`; without that, the
-        result is an estimate, good to about five digits.
+        1990). The first's error is the square of the residual's. It is held very small beside `least`; without that,
+        the result is an estimate, good to about five digits.
         """
         size = len(self.preconditioner)
         solution, residual = np.zeros_like(drives), drives.copy()
@@ -54,7 +54,7 @@ class System(NamedTuple):
             error = abs(residual * smoothed).sum()
             least = least or _ROUGHLY / _TOLERANCE * error
             if error <= _TOLERANCE * least:
-                return complex(np.dot((drives + residual).ravel(), solution.ravel()))
+                return complex(np.dot((drives + residual).ravel(), solution.ravel())), solution
             # The rows share their steps, as one block-diagonal system.
             product = np.dot(residual.ravel(), smoothed.ravel())
             direction = smoothed + product / last * direction

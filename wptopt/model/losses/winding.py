@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,22 @@ from wptopt.model.coil import Coil
 from wptopt.model.conductors import Litz
 from wptopt.model.geometry import shapes
 from wptopt.model.losses import limits, mirror, stations
+from wptopt.model.losses.equivalent import Equivalent, equivalent
 from wptopt.model.losses.resolution import resolve
 from wptopt.model.losses.section import Section
 from wptopt.model.losses.system import Image, System, assemble
 
 _KEPT_UNKNOWNS = 2500
 """Several systems up to this size are cached; a larger one is kept alone."""
+
+
+class Eddies(NamedTuple):
+    """What eddy currents do to a winding."""
+
+    impedance: complex
+    """The resistance, plus jω times the change of inductance from its value with uniform current, Ω."""
+    equivalent: Equivalent | None
+    """What stands for it from outside, unless the winding itself does."""
 
 
 class Response:
@@ -45,16 +56,17 @@ class Response:
 
     @property
     def clear_distance(self) -> float:
-        """How far from the facing layer's mid-plane the other coil's plates must stay for `impedance_in` to hold, m."""
+        """How far from the facing layer's mid-plane the other coil's plates must stay for `in_field` to hold, m."""
         return limits.clear_distance(self._coil, self._resolution.depth)
 
     @cached_property
-    def impedance(self) -> complex:
-        """In air: the resistance, plus jω times the change of inductance from its value with uniform current, Ω."""
+    def in_air(self) -> Eddies:
+        """The winding by itself."""
         winding = self._winding(outside=False)
         if self._coil.shape == "circle":
-            return self._in_ohms(winding, self._reaction(winding, winding.system.drive[None]))
-        return self._in_ohms(winding, self._with_corners(winding, stations.to_corner(self._coil))[1])
+            return self._eddies(winding, self._around(True), *self._reaction(winding, winding.system.drive[None]))
+        places = stations.to_corner(self._coil)
+        return self._eddies(winding, places, *self._with_corners(winding, places)[1:])
 
     def sites(self, axisymmetric: bool) -> Floats:
         """The points (sites, 3) at which an outside field is needed; fewer if it is `axisymmetric`."""
@@ -64,10 +76,10 @@ class Response:
         shifts[..., :2], shifts[..., 2] = normals[:, None, None] * offsets.real[:, None], offsets.imag
         return (points[:, :, None] + shifts).reshape(-1, 3)
 
-    def impedance_in(self, field: Complexes, axisymmetric: bool) -> complex:
-        """`impedance` in the `field` (T/A) that plates add for each ampere of uniform current in this coil.
+    def in_field(self, field: Complexes, axisymmetric: bool) -> Eddies:
+        """The winding in the `field` (T/A) that plates add for each ampere of uniform current in this coil.
 
-        It includes what the eddy currents change in the plates, but not the plates' own jωΔL.
+        Its impedance includes what the eddy currents change in the plates, but not the plates' own jωΔL.
         """
         winding, around = self._winding(outside=True), self._around(axisymmetric)
         local = around.local(np.reshape(field, (*around.weights.shape, -1, 3)))
@@ -75,7 +87,8 @@ class Response:
         if self._coil.shape != "circle":
             corners, correction = self._corner_terms
             local = local + corners[:, :, None]
-        return self._in_ohms(winding, self._in_field(winding, around, local) + correction)
+        reaction, currents = self._in_field(winding, around, local)
+        return self._eddies(winding, around, reaction + correction, currents)
 
     def loss_in(self, field: Complexes, axisymmetric: bool) -> float:
         """An estimate of the power (W) that an outside RMS `field` (T) alone dissipates in the open winding.
@@ -89,7 +102,7 @@ class Response:
         phases = np.concatenate([drives.real, drives.imag]).astype(complex) if drives.imag.any() else drives
         radial, along = (fields * fields.conj()).sum(axis=(0, 1))
         radial *= 0 if winding.section.degrees[1].any() else 1 + conductor.height / conductor.width
-        power = winding.section.lengthwise * (along + radial) - winding.system.reaction(phases.reshape(len(phases), -1))
+        power = winding.section.lengthwise * (along + radial) - winding.system.solve(phases.reshape(len(phases), -1))[0]
         return max(float((self._unit * power).real), 0.0)
 
     def _winding(self, *, outside: bool) -> "_Winding":
@@ -112,25 +125,33 @@ class Response:
     def _corner_terms(self) -> tuple[Floats, complex]:
         """A polygon's own field at the stations around it, and what those few miss of its corners."""
         winding = self._winding(outside=True)
-        field, coarse = self._with_corners(winding, self._around(False))
+        field, coarse, _ = self._with_corners(winding, self._around(False))
         return field, self._with_corners(winding, stations.to_corner(self._coil))[1] - coarse
 
-    def _with_corners(self, winding: "_Winding", places: stations.Stations) -> tuple[Floats, complex]:
+    def _with_corners(self, winding: "_Winding", places: stations.Stations) -> tuple[Floats, complex, Complexes]:
         field = stations.corner_field(self._coil, places)
-        return field, self._in_field(winding, places, field[:, :, None])
+        return field, *self._in_field(winding, places, field[:, :, None])
 
-    def _in_field(self, winding: "_Winding", places: stations.Stations, local: Complexes | Floats) -> complex:
-        """The eddy currents' reaction to the circular winding's own field and a `local` one together."""
+    def _in_field(
+        self, winding: "_Winding", places: stations.Stations, local: Complexes | Floats
+    ) -> tuple[complex, Complexes]:
+        """`_reaction` to the circular winding's own field and a `local` one together."""
         drives, fields = winding.drives(places, local)
         drives += np.sqrt(places.weights)[..., None] * winding.system.drive
-        return self._reaction(winding, drives) + winding.section.lengthwise * complex(np.sum(fields[..., 1] ** 2))
+        reaction, currents = self._reaction(winding, drives)
+        return reaction + winding.section.lengthwise * complex(np.sum(fields[..., 1] ** 2)), currents
 
-    def _reaction(self, winding: "_Winding", drives: Complexes) -> complex:
-        return -winding.system.reaction(drives.reshape(len(drives), -1), abs(self._dc_resistance / self._unit))
+    def _reaction(self, winding: "_Winding", drives: Complexes) -> tuple[complex, Complexes]:
+        """The eddy currents' share of the impedance, and their amplitudes in the shape of `drives`."""
+        form, solution = winding.system.solve(drives.reshape(len(drives), -1), abs(self._dc_resistance / self._unit))
+        return -form, -solution.reshape(drives.shape)
 
-    def _in_ohms(self, winding: "_Winding", reaction: complex) -> complex:
+    def _eddies(self, winding: "_Winding", places: stations.Stations, reaction: complex, currents: Complexes) -> Eddies:
         impedance = self._unit * (self._lengthening * winding.system.own + reaction)
-        return complex(max(impedance.real, self._dc_resistance), impedance.imag)
+        shifts = winding.shifts(places, currents).reshape(2, self._coil.turns, -1)
+        return Eddies(
+            complex(max(impedance.real, self._dc_resistance), impedance.imag), equivalent(self._coil, *shifts)
+        )
 
 
 @lru_cache(maxsize=256)
@@ -155,12 +176,23 @@ class _Winding:
 
         A field with one site is uniform over the section.
         """
-        count = local.shape[2]
-        if count not in self._pickups:
-            self._pickups[count] = _pickup(self.section, self._sites[:count])
         roots = np.sqrt(places.weights * self._radii)[..., None] * (2 * math.pi / MU0)
         scaled = np.asarray(local.reshape(*places.weights.shape, -1) * roots, complex)
-        return scaled @ self._pickups[count] * math.sqrt(2 * math.pi), scaled.reshape(local.shape)[..., :2].mean(axis=2)
+        drives = scaled @ self._pickup(local.shape[2]) * math.sqrt(2 * math.pi)
+        return drives, scaled.reshape(local.shape)[..., :2].mean(axis=2)
+
+    def shifts(self, places: stations.Stations, currents: Complexes) -> Floats:
+        """How far eddy `currents` move each conductor's current outwards and deeper, in phase with it: (2, conductors).
+
+        A turn that is moved so links as much more of a uniform field as they do.
+        """
+        means = (np.sqrt(places.weights)[..., None] * currents.real).sum(axis=0) / places.weights.sum(axis=0)[:, None]
+        return np.asarray(self._pickup(1)[::-2] @ means.T / np.sqrt(2 * math.pi * self._radii))
+
+    def _pickup(self, count: int) -> Floats:
+        if count not in self._pickups:
+            self._pickups[count] = _pickup(self.section, self._sites[:count])
+        return self._pickups[count]
 
 
 def _build(coil: Coil, frequency: float, flat: bool, mirrored: bool) -> _Winding:

@@ -80,7 +80,7 @@ class Coaxial(Solution):
         reflections = {port: _mirror(self.slabs[port], mesh).reflection for port in self.backed}
         self.arriving: list[Numbers] = list(direct)
         if len(self.backed) == 2:
-            apart = gap + sum(self.depths)
+            apart = round(gap + sum(self.depths), 13)  # a key of the store
             across = (np.exp(-k * apart) / (2 * k))[:, None]
             first = _echoes(self.slabs[0], self.slabs[1], mesh, apart) @ (
                 direct[0] + across * (reflections[1] @ direct[1])

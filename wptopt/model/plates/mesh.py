@@ -112,4 +112,5 @@ def own_zone(slabs: Slabs, standoff: float, size: float, *, axisymmetric: bool) 
         fewest, most = 6, (12 if len(slabs) == 1 else 7)
     narrow = min(reach, max(min(slab.half_sizes) for slab in slabs))
     mean = math.sqrt(reach * max(narrow, reach / 4))
-    return Zone(reach, min(max(1.2 * standoff, mean / most), mean / fewest))
+    wanted = 2 ** (math.floor(2 * math.log2(1.3 * standoff)) / 2) if standoff else 0.0  # in steps, to share meshes
+    return Zone(reach, min(max(wanted, mean / most), mean / fewest))

@@ -76,7 +76,7 @@ def _slabs(backing: tuple[Plate, ...], frequency: float, size: float) -> tuple[S
         eddy = 2 * math.pi * frequency * MU0 * plate.conductivity
         if abs(susceptibility) > 1e-12 or eddy * plate.thickness * max(plate.half_sizes) > 1e-12:
             front = front if slabs else plate.distance
-            top = min(front - plate.distance, slabs[-1].bottom if slabs else 0.0)
+            top = min(round(front - plate.distance, 13), slabs[-1].bottom if slabs else 0.0)
             whole = Slab(plate.diameter is not None, plate.half_sizes, top, plate.thickness, susceptibility, eddy)
             slabs += _layers(whole, min(size, *plate.half_sizes) / (2 if eddy else 1))
     return tuple(slabs), front

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from wptopt.config import Study
     from wptopt.config.study import Search
 
-_PER_VARIABLE = 16_000  # evaluations that suffice for each variable
+_PER_VARIABLE = 15_000  # evaluations that suffice for each variable
 _GUIDED_PER_VARIABLE = 1_500  # the same, when a surrogate picks them
 _OVERTIME = 1.75  # times that, while the front still improves
 _FEWEST = 200

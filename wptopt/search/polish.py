@@ -78,6 +78,11 @@ def _descents(
     weights = np.eye(scaled.shape[1]) + _TIE_BREAK
     goals = [_Goal(front.x[row], weights[axis]) for axis, row in enumerate(extremes(scaled))]
     even, discrete = spread(scaled, 4 * count), np.flatnonzero(space.step)
+    # A front's flat end can go on in the next branch, which may be infeasible until it is polished.
+    hops = [(goal, column, sign) for goal in goals for column in discrete for sign in (-1, 1)]
+    for goal, column, sign in (hops[number] for number in rng.permutation(len(hops))[: (count - len(goals)) // 3]):
+        x = space.snap(goal.start + sign * space.step * (np.arange(len(space)) == column)[None])[0]
+        goals += [_Goal(x, goal.weights)] if x[column] != goal.start[column] else []
     for _ in range(count - len(goals)):
         if len(reserve) and rng.random() < 0.25:
             start = reserve[rng.integers(len(reserve), size=1)]

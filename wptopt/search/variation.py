@@ -12,7 +12,8 @@ _NEIGHBOURHOODS = 4  # sizes of neighbourhood in a batch, from the whole front d
 _RESERVE_SHARE = 0.3  # of parents, once the front is large enough to breed from
 _NEWCOMERS = 0.02
 _ONE_PART = 0.4  # of children, which differ from their parent in one coil only, or in neither
-_TRANSPLANTS = 0.15
+_TRANSPLANTS = 0.2
+_FRESH = 0.35  # of transplanted coils, which are random: else one good coil would crowd out all others
 
 
 def breed(population: Population, space: Space, count: int, rng: np.random.Generator) -> Floats:
@@ -38,7 +39,9 @@ def breed(population: Population, space: Space, count: int, rng: np.random.Gener
     _hop(x, space, rng)
     if len(set(space.parts)) > 1:
         rows = np.flatnonzero(rng.random(count) < _TRANSPLANTS)
-        x[rows] = np.where(part[rows], parents.x[rng.choice(base, len(rows))], parents.x[base[rows]])
+        known = rng.random((len(rows), 1)) > _FRESH
+        donors = np.where(known, parents.x[rng.choice(base, len(rows))], space.sample(len(rows), rng))
+        x[rows] = np.where(part[rows], donors, parents.x[base[rows]])
     newcomers = round(count * (_NEWCOMERS if len(population.front) else 0.2))
     x[:newcomers] = space.sample(newcomers, rng)
     return x

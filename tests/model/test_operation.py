@@ -92,7 +92,7 @@ def test_ferrite_near_saturation_warns():
 def test_eddy_loss_in_the_other_winding_warns():
     solid = Coil.circle(turns=6, inner_radius=0.01, pitch=0.0032, conductor=Wire(3e-3))
     with pytest.warns(ModelWarning, match="eddy loss in rx"):
-        CoilPair(COIL, solid, gap=0.004, frequency=3e5).metric("max_efficiency")
+        CoilPair(COIL, solid, gap=0.0055, frequency=3e5).metric("max_efficiency")
 
 
 def test_designs_that_share_a_coil_warn_as_each_does_alone():
@@ -180,3 +180,25 @@ def test_a_warning_over_the_envelope_reaches_the_worst_figure():
     with pytest.warns(ModelWarning, match="saturation") as caught:
         worst = pair.metric("max(tx.peak_flux_density)")
     assert f" to {1e3 * worst:.0f} mT against" in str(caught[0].message)
+
+
+def test_a_shield_screens_also_right_behind_a_wide_trace():
+    shield = Plate("copper", diameter=0.08, thickness=5e-4, distance=1.5e-3)
+    bare = Coil.circle(turns=4, inner_radius=0.012, pitch=0.0043, conductor=Trace(4e-3, 35e-6))
+    points = [[0.012, 0, -depth] for depth in (0.0025, 0.003, 0.0035, 0.005)]
+    pair = CoilPair(dataclasses.replace(bare, backing=(shield,)), COIL, gap=0.5, frequency=1e6)
+    with pytest.warns(ModelWarning, match="field is taken within a width"):
+        field = pair.flux_density(points)
+    assert (np.linalg.norm(field, axis=1) < 0.01 * np.linalg.norm(bare.flux_density(points), axis=1)).all()
+
+
+def test_a_fine_coil_close_to_a_wide_trace_warns():
+    wide, fine = (Coil.from_radii([0.02], conductor=Trace(width, 35e-6)) for width in (6e-3, 2e-4))
+    with pytest.warns(ModelWarning, match="tx: rx is within a width"):
+        CoilPair(wide, fine, gap=0.002, frequency=6.78e6).metric("mutual_inductance")
+    assert CoilPair(wide, fine, gap=0.008, frequency=6.78e6).mutual_inductance > 0
+
+
+def test_a_ring_too_stout_to_have_an_inductance_is_refused():
+    with pytest.raises(wptopt.InputError, match="too large for so small a coil"):
+        Coil.from_radii([0.0026], conductor=Wire(0.0043)).metric("inductance", frequency=1e6)

@@ -34,7 +34,7 @@ def field_figure(design: Design) -> Spec:
     cell = math.sqrt(np.prod(high - low) / count)
     u, z = (np.linspace(start, end, round((end - start) / cell)) for start, end in zip(low, high, strict=True))
     along, up = np.meshgrid(u, z)
-    strength = np.linalg.norm(design.flux_density(np.stack([along * hx, along * hy, up], axis=-1)), axis=-1)
+    strength = np.linalg.norm(design.flux_density(np.stack([along * hx, along * hy, up], axis=-1))[0], axis=-1)
 
     scale = Column.of("", u, "m")
     x, y = (Column(name, scale.values, scale.unit) for name in (section_axis((hx, hy)), "z"))

@@ -16,7 +16,7 @@ from wptopt.arrays import Complexes, Floats
 from wptopt.errors import DesignError, ModelWarning
 from wptopt.model import checks
 from wptopt.model.coil import Coil, as_batch
-from wptopt.model.engine import evaluation, metrics, probes
+from wptopt.model.engine import evaluation, metrics, probes, validity
 from wptopt.model.engine.batch import Batch, Outcome
 from wptopt.model.engine.cost import seconds_per_design
 from wptopt.model.engine.states import States
@@ -86,23 +86,28 @@ class Design:
         """The link with every component and the load filled in, as tuned at the nominal pose."""
         return self._tuned_link
 
-    def flux_density(self, points: ArrayLike) -> Complexes:
-        """B (T) at `points` (..., 3), as DC values or RMS phasors; NaN inside a conductor."""
+    def flux_density(self, points: ArrayLike) -> tuple[Complexes, list[str]]:
+        """B (T) at `points` (..., 3), as DC values or RMS phasors and NaN inside a conductor, and its warnings."""
         try:
             places = np.asarray(points, dtype=float)
         except (TypeError, ValueError):
             places = np.empty(0)
         if places.shape[-1:] != (3,) or not np.isfinite(places).all():
             raise DesignError("points", "must be finite coordinates in metres, in an array of shape (..., 3)")
-        return _read(self._batch, lambda states: probes.flux_density(states, places.reshape(1, -1, 3)))[0].reshape(
-            places.shape
-        )
+
+        def read(states: States) -> tuple[Complexes, list[str]]:
+            field = probes.flux_density(states, places.reshape(1, -1, 3))
+            validity.review(states)
+            return field.reshape(places.shape), list(states.ledger.warnings()[0])
+
+        return _read(self._batch, read, explain=True)[0]
 
     def checked_flux_density(self, points: ArrayLike) -> NDArray[Any]:
-        """`flux_density`, real at DC, and with a `ModelWarning` for points inside a conductor."""
-        field = self.flux_density(points)
+        """`flux_density`, real at DC, with its warnings emitted as `ModelWarning`."""
+        field, texts = self.flux_density(points)
         if np.isnan(field).any():
-            emit(["some points lie inside a conductor, where the field is not modelled; they give NaN"])
+            texts.append("some points lie inside a conductor, where the field is not modelled; they give NaN")
+        emit(texts)
         return field if self.frequency else field.real
 
     def check(self) -> None:
@@ -172,10 +177,10 @@ def emit(texts: Iterable[str]) -> None:
         warnings.warn(text, ModelWarning, stacklevel=level)
 
 
-def _read(batch: Batch, read: Callable[[States], _Result]) -> list[_Result]:
+def _read(batch: Batch, read: Callable[[States], _Result], *, explain: bool = False) -> list[_Result]:
     """`read` of the designs in their nominal poses, some at a time. The first fault among them is raised."""
     with np.errstate(all="ignore"):
-        ledger = evaluation.prepare(replace(batch, envelope=None), explain=False)
+        ledger = evaluation.prepare(replace(batch, envelope=None), explain=explain)
         found = [read(states) for states in evaluation.nominal_states(ledger, tune=True)]
     ledger.faults.check(int(np.argmax(ledger.faults.amount > 0)))
     return found

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from wptopt.arrays import Complexes, Floats, Ints
+from wptopt.arrays import Complexes, Floats
 from wptopt.errors import DesignError
 from wptopt.model.air.fields import air_field, distance
+from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.states import States
 from wptopt.model.rows import groups
 
@@ -17,27 +18,37 @@ def flux_density(states: States, points: Floats) -> Complexes:
 
 
 def _fields(states: States, points: Floats) -> tuple[Complexes, Complexes]:
-    """The windings' share of `flux_density`, and the plates'."""
-    field, added = np.zeros((2, *points.shape), dtype=complex)
+    """The windings' share of `flux_density`, and the plates'. Both fade alike, since they can nearly cancel."""
+    sources, shifted = states.sources, points - states.sources.origins[:, None]
+    shares = np.array([_source_share(states, side, points) for side in range(states.ports)])[..., None]
+    wound, added = np.zeros((2, states.ports, *points.shape), dtype=complex)
     for side in range(states.ports):
-        for rows in groups(states.sources.index[:, side]):
-            per_ampere = _air_field(states, side, rows, points[rows])
-            field[rows] += states.currents[rows, side, None, None] * per_ampere
+        for rows in groups(sources.index[:, side]):
+            wound[side, rows] = real = air_field(states.coil(side, rows[0]), side, states.poses[rows], points[rows])
+            if sources.moved[rows[0], side]:
+                change = air_field(sources.coil(side, rows[0]), side, sources.poses[rows], shifted[rows]) - real
+                wound[side, rows] += shares[side, rows] * np.nan_to_num(change)
     for row, reaction in states.source_reactions.items():
-        added[row] = np.tensordot(states.currents[row], reaction.field(points[row] - states.sources.origins[row]), 1)
-    return field, added
+        added[:, row] = reaction.field(shifted[row])
+        if sources.moved[row].any() and (shares[:, row] < 1).any():
+            added[:, row] += (1 - shares[:, row]) * (states.reactions[row].field(points[row]) - added[:, row])
+    currents = states.currents.T[:, :, None, None]
+    return (currents * wound).sum(axis=0), (currents * added).sum(axis=0)
 
 
-def _air_field(states: States, side: int, rows: Ints, points: Floats) -> Floats:
-    """B per ampere of one source. Close to the real conductors, which it may stick out of, theirs is taken."""
-    coil, sources = states.coil(side, rows[0]), states.sources
-    field = air_field(coil, side, states.poses[rows], points)
-    if sources.moved[rows[0], side]:
-        shifted = points - sources.origins[rows, None]
-        change = air_field(sources.coil(side, rows[0]), side, sources.poses[rows], shifted) - field
-        apart = distance(coil, side, states.poses[rows], points) / max(coil.conductor.width, coil.conductor.height)
-        field += np.clip(2 * apart - 1, 0, 1)[..., None] * np.nan_to_num(change)
-    return field
+def _source_share(states: States, side: int, points: Floats) -> Floats:
+    """(m, P): 1, but close to the real conductors, which a source may stick out of, it gives way to them."""
+    shares = np.ones(points.shape[:2])
+    for rows, response in () if states.batch.is_dc else states.responses(side):
+        coil = states.coil(side, rows[0])
+        apart = distance(coil, side, states.poses[rows], points[rows])
+        shares[rows] = np.clip(2 * apart / max(coil.conductor.width, coil.conductor.height) - 1, 0, 1)
+        states.warn(
+            rows[((apart > 0) & (apart < response.near_distance)).any(axis=1)],
+            f"{SIDES[side]}: the field is taken within a width of its conductor, in which current crowds at the edges, "
+            "so it may be off by more than 20 %",
+        )
+    return shares
 
 
 def probe(states: States, name: str) -> Floats:

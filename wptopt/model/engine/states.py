@@ -87,12 +87,18 @@ class States:
         return Sources.of(self.batch.coils, self.index, self.poses, changes)
 
     @cached_property
+    def clearance(self) -> Floats:
+        """A lower bound on the distance between the two sides, m."""
+        tx, rx = self.batch.coils
+        return clearance(tx, rx, self.index, self.poses)
+
+    @cached_property
     def air(self) -> Floats:
         """(m, 7): M, then force and torque on rx per A², of the two windings alone."""
         tx, rx = self.batch.coils
         filaments = np.ones((len(self), 2), dtype=np.int64)
         if tx.is_trace or rx.is_trace:
-            filaments = filaments_needed(tx, rx, self.index, clearance(tx, rx, self.index, self.poses))
+            filaments = filaments_needed(tx, rx, self.index, self.clearance)
             self.warn(
                 np.flatnonzero(filaments.max(axis=1) > MAX_FILAMENTS),
                 "the coils are very close for so wide a trace: the force may be off by more than 1 %",
@@ -197,6 +203,9 @@ class States:
             total = total + self.plates[:, side].real
         if not self.batch.is_dc:
             total = total + self.winding(side).imag / (2 * np.pi * self.frequency)
+        if (total <= 0).any():
+            error = DesignError(f"{SIDES[side]}.conductor", "is too large for so small a coil to be modelled")
+            self.ledger.faults.refuse(self.designs[total <= 0], error)
         return total
 
     def backing_resistance(self, side: int) -> Floats:

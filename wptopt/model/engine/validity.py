@@ -26,7 +26,7 @@ _NEAR_RESONANCE = 0.2  # of the self-resonance: the terminals then show 4 % more
 _NEAR_SATURATION = 0.7
 _FOREIGN_LOSS = 0.05
 _RADIATED = 0.05
-_SUNK = 0.4  # of the way to a metal plate
+_SUNK = 0.3  # of the way to a metal plate
 _MOST_LINK_CHECKS, _MOST_SITES = 64, 200_000
 _LIGHT = 299_792_458.0
 
@@ -40,6 +40,7 @@ def review(states: States) -> None:
             _lying_on_metal(states, side)
             if states.batch.is_pair:
                 _foreign_loss(states, 1 - side)
+                _near_crowded_edges(states, side)
                 if states.batch.coils[1 - side].has_plates:
                     _facing_plates(states, side)
         if states.has_computed("reactions") and states.reactions:
@@ -91,7 +92,7 @@ def _lying_on_metal(states: States, side: int) -> None:
                 states.warn(
                     rows,
                     f"{SIDES[side]}: the winding lies so close to its metal plate that its field, and with it the "
-                    "coupling, may be off by more than 5 %",
+                    "coupling, may be off by more than 2 %",
                 )
 
 
@@ -107,6 +108,15 @@ def _formula_behind_plates(states: States, side: int) -> None:
                 f"{SIDES[side]}: with the plates, {coils.inductance_model} differs from the turn sum by "
                 f"{100 * error[row]:+.1f} %; use inductance_model: turn_sum",
             )
+
+
+def _near_crowded_edges(states: States, side: int) -> None:
+    for rows, response in states.responses(side):
+        states.warn(
+            rows[states.clearance[rows] < response.near_distance],
+            f"{SIDES[side]}: {SIDES[1 - side]} is within a width of its conductor, in which current crowds at the "
+            "edges, so the coupling may be off by more than 5 %, and forces by more",
+        )
 
 
 def _facing_plates(states: States, side: int) -> None:

@@ -3,7 +3,7 @@
 import math
 
 from wptopt.model.coil import Coil
-from wptopt.model.conductors import Litz, Trace
+from wptopt.model.conductors import Conductor, Litz, Trace
 from wptopt.model.geometry import shapes
 from wptopt.model.losses.round import bundle_reflection
 from wptopt.notation import engineering
@@ -52,9 +52,19 @@ def clear_distance(coil: Coil, depth: float) -> float:
     the conductor's power to expel a field, over the distance squared. A plate of the coil's own about triples it.
     """
     conductor = coil.conductor
-    if isinstance(conductor, Trace):
-        expelled = 1 / (1 + (4 * depth**2 / conductor.area) ** 2)
-    else:
-        expelled = abs(bundle_reflection(conductor, depth).real)
     size = conductor.width * (conductor.height + conductor.width / 10)
-    return (8 if coil.backing else 5) * math.sqrt(expelled * size)
+    return (8 if coil.backing else 5) * math.sqrt(_expelled(conductor, depth) * size)
+
+
+def near_distance(coil: Coil, depth: float) -> float:
+    """Within this distance of a conductor's surface, the field shows how current crowds at its edges, m.
+
+    The equivalent winding has only the current's centre right. The error again goes as the distance squared.
+    """
+    return max(coil.conductor.width, coil.conductor.height) * math.sqrt(_expelled(coil.conductor, depth))
+
+
+def _expelled(conductor: Conductor, depth: float) -> float:
+    if isinstance(conductor, Trace):
+        return 1 / (1 + (4 * depth**2 / conductor.area) ** 2)
+    return abs(bundle_reflection(conductor, depth).real)

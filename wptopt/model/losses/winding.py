@@ -59,6 +59,11 @@ class Response:
         """How far from the facing layer's mid-plane the other coil's plates must stay for `in_field` to hold, m."""
         return limits.clear_distance(self._coil, self._resolution.depth)
 
+    @property
+    def near_distance(self) -> float:
+        """How far from the conductors the `Equivalent` winding starts to hold, m."""
+        return limits.near_distance(self._coil, self._resolution.depth)
+
     @cached_property
     def in_air(self) -> Eddies:
         """The winding by itself."""

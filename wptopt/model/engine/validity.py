@@ -26,7 +26,7 @@ _NEAR_RESONANCE = 0.2  # of the self-resonance: the terminals then show 4 % more
 _NEAR_SATURATION = 0.7
 _FOREIGN_LOSS = 0.05
 _RADIATED = 0.05
-_SUNK = 0.3  # of the way to a metal plate
+_LEFT = 0.65  # of the field of uniform current
 _MOST_LINK_CHECKS, _MOST_SITES = 64, 200_000
 _LIGHT = 299_792_458.0
 
@@ -82,13 +82,15 @@ def _radiation(states: States, side: int) -> None:
 
 
 def _lying_on_metal(states: States, side: int) -> None:
-    """The field that gets past metal goes as the current's height above it, which is then a small difference."""
+    """The field that gets past metal goes as the current's area and its height above it; crowding lessens both."""
     for rows, eddies in states.eddies(side) if states.batch.coils[side].has_plates else ():
         coil = states.coil(side, rows[0])
         if eddies.equivalent is not None and coil.backing:
             plate, depths = min(coil.backing, key=lambda plate: plate.distance), np.array(coil.layer_depths)
             height = plate.distance + depths[-1] - depths.mean()
-            if plate.conductivity and (eddies.equivalent.depths - depths).mean() > _SUNK * height:
+            left = 1 - (eddies.equivalent.depths - depths).mean() / height
+            left *= np.square(eddies.equivalent.radii).sum() / np.square(coil.radii).sum()
+            if plate.conductivity and left < _LEFT:
                 states.warn(
                     rows,
                     f"{SIDES[side]}: the winding lies so close to its metal plate that its field, and with it the "

@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 from scipy.spatial.transform import Rotation
 from scipy.special import ellipe, ellipk
-from timing import print_table, seconds
+from timing import print_table, seconds, side_by_side
 
 from wptopt import Coil, CoilPair, Wire
 
@@ -45,7 +45,7 @@ def coaxial():
         return flux.reshape(len(gaps), -1).sum(axis=1)
 
     gaps, pair = np.linspace(0.002, 0.06, 10_000), CoilPair(TX, RX, gap=0.02)
-    (ours, found), (theirs, other) = seconds(lambda: pair.scan("mutual_inductance", gap=gaps)), seconds(peer)
+    (ours, found), (theirs, other) = side_by_side(lambda: pair.scan("mutual_inductance", gap=gaps), peer)
     truth = np.array([exact(gap) for gap in gaps[::1111]])
     errors = (np.abs(each[::1111] / truth - 1).max() for each in (found, other))
     return row("coaxial M, 10,000 gaps", "cfsem", ours, theirs, errors)
@@ -70,8 +70,10 @@ def offset_map():
     offsets, gaps, pair = np.linspace(0, 0.06, 50), np.linspace(0.005, 0.04, 20), CoilPair(TX, RX, gap=0.02)
     truth = grover(offsets, gaps, 256)
     nodes = next(n for n in range(8, 256, 4) if error(grover(offsets, gaps[:1], n), truth[:, :1]) < 1e-6)
-    ours, found = seconds(lambda: pair.scan("mutual_inductance", offset_x=offsets[:, None], gap=gaps))
-    theirs, other = seconds(lambda: grover(offsets, gaps, nodes), 3)
+    (ours, found), (theirs, other) = side_by_side(
+        lambda: pair.scan("mutual_inductance", offset_x=offsets[:, None], gap=gaps),
+        lambda: grover(offsets, gaps, nodes),
+    )
     peer = f"Grover's integral, {nodes} nodes"
     return row("M over 50 offsets × 20 gaps", peer, ours, theirs, (error(each, truth) for each in (found, other)))
 

@@ -20,6 +20,12 @@ def seconds(function, repeats=7):
     return statistics.median(times), result
 
 
+def side_by_side(ours, theirs, rounds=15):
+    """`seconds` of both, taken in turns, so that a change in the machine's speed hits both alike."""
+    turns = [[seconds(function, 1) for function in (ours, theirs)] for _ in range(rounds)]
+    return [(statistics.median(time for time, _ in each), each[0][1]) for each in zip(*turns, strict=True)]
+
+
 def command(*arguments, folder=None):
     """The wall time (s) and peak resident memory (MB) of one ``wptopt`` command."""
     start = time.perf_counter()

@@ -65,7 +65,7 @@ def polish(
     tasks = [_Descent(problem, space, scale, *each, rounds) for each in zip(descents, near, strict=True)]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        in_lockstep(tasks, evaluate)
+        in_lockstep(tasks, lambda unit: evaluate(space.from_unit(unit)))
     return join([population.front[:0], *(points for task in tasks for points in task.visited.values())])
 
 
@@ -126,6 +126,7 @@ class _Descent:
         self._slopes: dict[bytes, Floats] = {}
 
     def __call__(self, evaluate: Evaluate) -> None:
+        """Descend; `evaluate` takes points of the unit cube."""
         self._evaluate = evaluate
         with suppress(_Spent), np.errstate(all="ignore"):
             while True:
@@ -157,7 +158,7 @@ class _Descent:
             raise _Spent
         unit = np.tile(self.unit, (len(free), 1))
         unit[:, self.space.continuous] = free
-        return self._evaluate(self.space.from_unit(unit))
+        return self._evaluate(unit)
 
     def _functions(self, points: Points) -> Floats:
         """For each point: the goal, then everything that must not be positive, all at t = 0."""

@@ -145,7 +145,7 @@ class Design:
                 (checks.number if key in POSE_UNITS else checks.positive)(key, value)
         rows = np.zeros(arrays[0].size if arrays else 1, dtype=np.int64)
         one = self._batch
-        poses, links, link_index = one.poses[rows], one.links, rows
+        poses, links, link_index = one.poses.take(rows, axis=0), one.links, rows
         for column_number, key in enumerate(POSE_UNITS):
             poses[:, column_number] = columns.get(key, self.pose[column_number])
         if self.link and "load" in columns:
@@ -153,8 +153,8 @@ class Design:
             links = [replace(self.link, load=float(load)) for load in columns["load"][firsts]]
         return Batch(
             coils=one.coils,
-            index=one.index[rows],
-            currents=one.currents[rows],
+            index=one.index.take(rows, axis=0),
+            currents=one.currents.take(rows, axis=0),
             poses=poses,
             frequency=columns.get("frequency", one.frequency[rows]),
             faults=checks.Faults(len(rows)),

@@ -66,7 +66,7 @@ def prepare(batch: Batch, *, explain: bool, forces: bool = False) -> Ledger:
 def nominal_states(ledger: Ledger, *, tune: bool) -> Iterator[States]:
     """The buildable designs in their nominal poses. With `tune`, their links are tuned on the way."""
     batch, designs = ledger.batch, _sound(ledger)
-    for some in states(ledger, designs, batch.poses[designs]):
+    for some in states(ledger, designs, batch.poses.take(designs, axis=0)):
         if tune and batch.links:
             _tune(some)
         sound = ledger.faults.amount[some.designs] == 0
@@ -107,8 +107,8 @@ def _check_poses(ledger: Ledger) -> None:
         return
     tx, rx = batch.coils
     overlap = np.full(len(batch), -1.0)
-    distance = clearance(tx, rx, batch.index[designs], batch.poses[designs])
-    overlap[designs] = -distance / tx.reach[batch.index[designs, 0]]
+    index, poses = batch.index.take(designs, axis=0), batch.poses.take(designs, axis=0)  # quicker than indexing
+    overlap[designs] = -clearance(tx, rx, index, poses) / tx.reach[index[:, 0]]
 
     def text(row: int) -> str:
         least = gaps[row] - clearance_bound(tx, rx, batch.index[[row]], batch.poses[[row]], batch.poses[[row]])[0]

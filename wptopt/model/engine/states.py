@@ -40,7 +40,7 @@ class States:
     def __init__(self, ledger: Ledger, designs: Ints, poses: Floats) -> None:
         self.ledger, self.batch = ledger, ledger.batch
         self.designs, self.poses = designs, poses
-        self.index = self.batch.index[designs]
+        self.index = self.batch.index.take(designs, axis=0)
         self.frequency = self.batch.frequency[designs]
         self.ports = len(self.batch.coils)
         self._eddies: dict[int, list[tuple[Ints, Eddies]]] = {}

@@ -31,3 +31,8 @@ def engineering(value: float, unit: str, digits: int = 4) -> str:
     if "e+" in number and abs(value * factor) < 1e7:
         number = f"{value * factor:.0f}"
     return number + label if label in ("", "°") else f"{number} {label}"
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 turn`` or ``1,200 turns``."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wptopt.cli.output import fail, print_table, warn
+from wptopt.notation import counted
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -71,7 +72,7 @@ class _Progress:
         plan, search = driver.plan, driver.plan.problem.study.search
         found = len(driver.state.population.front)
         front = f"{min(found, search.front_size):,} on the front" if found else "nothing feasible yet"
-        text = f"{driver.evaluations:,} evaluation{'s' * (driver.evaluations != 1)}, {front}"
+        text = f"{counted(driver.evaluations, 'evaluation')}, {front}"
         text += ", checking them for warnings" if driver.reviewing else ""
         share = driver.evaluations / (plan.space.size if plan.exhaustive else plan.limit)
         share = min(max(share, driver.reviewing, driver.seconds / search.timeout if search.timeout else 0), 1)
@@ -114,8 +115,7 @@ def _summarise(result: Run) -> None:
         rows += map(list, zip_longest([name], *(textwrap.wrap(cell, _CELL_WIDTH) for cell in cells), fillvalue=""))
 
     print(result.stop_reason)
-    designs = f"{count:,} designs" if count > 1 else "1 design"
-    effort = f"{result.evaluations:,} evaluation{'s' * (result.evaluations != 1)}"
+    designs, effort = counted(count, "design"), counted(result.evaluations, "evaluation")
     print(f"{designs} on the front, from {effort} in {result.seconds:.1f} s.\n")
     print_table(["", *picks], rows)
     print(f"\nReport: {result.folder / REPORT}\nFront:  {result.folder / FRONT}")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wptopt.arrays import Bools, Floats
+from wptopt.notation import counted
 from wptopt.report.columns import Column
 from wptopt.report.front import Front
 from wptopt.report.limits import margins, pinned, positions
@@ -45,7 +46,7 @@ def brief(front: Front) -> Html:
     ]
     if len(bounds) > 5:
         bounds[4:] = [tag("li", tag("a", f"and {len(bounds) - 4} more", href="#ranges"))]
-    effort = f"{run.evaluations:,} evaluation{'s' * (run.evaluations != 1)} in {run.seconds:,.1f} s, seed {run.seed}"
+    effort = f"{counted(run.evaluations, 'evaluation')} in {run.seconds:,.1f} s, seed {run.seed}"
     search = [tag("li", run.stop_reason), tag("li", effort, class_="aside")]
     blocks = {"Objectives": objectives, "Constraints": constraints, "Pinned at a bound": bounds, "Search": search}
     return join(

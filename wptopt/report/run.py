@@ -11,6 +11,7 @@ import numpy as np
 
 from wptopt.files import safe_name
 from wptopt.model.engine.metrics import lookup
+from wptopt.notation import counted
 from wptopt.report import brief
 from wptopt.report.columns import Column, listed
 from wptopt.report.front import Front, colouring, convergence_figure
@@ -59,7 +60,7 @@ def run_page(run: Run) -> str:
         run.study.name,
         body,
         data,
-        kind=f"Search report · {len(front.ids):,} design{'s' * (len(front.ids) > 1)}",
+        kind=f"Search report · {counted(len(front.ids), 'design')}",
         scripts=("drawing.js", "state.js", "plots.js", "parallel.js", "table.js", "design.js", "run.js"),
         styles=("drawing.css", "run.css"),
     )

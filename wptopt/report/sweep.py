@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wptopt.arrays import Floats, Ints
+from wptopt.notation import counted
 from wptopt.report.columns import Column, listed
 from wptopt.report.markup import Html, card, grid, join
 from wptopt.report.notices import warning_box
@@ -96,7 +97,7 @@ class Sweep:
             for key, level in self._levels.items()
         ]
         count = len(self.keys[0].values)
-        text = f"{count:,} point{'s' * (count != 1)}: {'; '.join(spans)}."
+        text = f"{counted(count, 'point')}: {'; '.join(spans)}."
         if self.metrics and (gaps := int(np.all([np.isnan(m.values) for m in self.metrics], axis=0).sum())):
             text += f" Gaps mark the {gaps:,} that cannot be built."
         if len(self._axes) == 1 and self._rows.size > _CURVE_POINTS:

@@ -60,9 +60,9 @@ class Translator:
             return IntDistribution(int(low), top, log=variable.log and step == 1, step=int(step))
         return FloatDistribution(low, high, log=variable.log)  # steps are snapped: Optuna's own grid would round
 
-    def point(self, params: dict[str, Any]) -> list[float]:
-        """A trial's variables."""
-        return [kind.to_internal_repr(params[path]) for path, kind in self.distributions.items()]
+    def point(self, params: dict[str, Any], kinds: dict[str, BaseDistribution] | None = None) -> list[float]:
+        """A trial's variables. A stored trial brings its own `kinds`: another version may label choices differently."""
+        return [(kinds or self.distributions)[path].to_internal_repr(params[path]) for path in self.distributions]
 
     def trials(self, points: Points, attributes: Sequence[dict[str, Any]] | None = None) -> Iterator[FrozenTrial]:
         """Finished trials. A design without values gets the worst there are, and fails the constraint `buildable`."""
@@ -122,13 +122,7 @@ class Journal:
         self.translator = Translator(study)
         self._backend = _Lines(path.read_bytes() if path.exists() else b"")
         self.record = self.translator.create(JournalStorage(self._backend), study.name, run_id)
-        # Each trial is read by its own distributions, since another version may label a choice differently.
-        self._held = Counter(
-            tuple(
-                trial.distributions[path].to_internal_repr(trial.params[path]) for path in self.translator.distributions
-            )
-            for trial in self.trials()
-        )
+        self._held = Counter(tuple(self.translator.point(t.params, t.distributions)) for t in self.trials())
         self._sampled: Counter[tuple[float, ...]] = Counter()
         self._sampled_count = 0
 

@@ -81,17 +81,17 @@ def _descents(
     # A front's flat end can go on in the next branch, which may be infeasible until it is polished.
     hops = [(goal, column, sign) for goal in goals for column in discrete for sign in (-1, 1)]
     for goal, column, sign in (hops[number] for number in rng.permutation(len(hops))[: (count - len(goals)) // 3]):
-        x = space.snap(goal.start + sign * space.step * (np.arange(len(space)) == column)[None])[0]
-        goals += [_Goal(x, goal.weights)] if x[column] != goal.start[column] else []
+        x = _hopped(goal.start[None], column, sign, space)[0]
+        if x[column] != goal.start[column]:
+            goals.append(_Goal(x, goal.weights))
     for _ in range(count - len(goals)):
         if len(reserve) and rng.random() < 0.25:
             start = reserve[rng.integers(len(reserve), size=1)]
         else:  # the extremes come first in `even`, and set the scale of the whole front
             start = front[rng.choice(even[: len(weights)] if rng.random() < 0.25 else even, 1)]
-        x, anchor, draw = start.x.copy(), population.scale(start.objectives[0]), rng.random()
+        x, anchor, draw = start.x, population.scale(start.objectives[0]), rng.random()
         if len(discrete) and draw < 0.5:  # the next branch may be better once it is polished too
-            column = rng.choice(discrete)
-            x[0, column] += rng.choice([-1, 1]) * space.step[column]
+            x = _hopped(x, rng.choice(discrete), rng.choice([-1, 1]), space)
         elif draw < 0.65:  # and so may another basin
             x = _kicked(x, problem, space, rng)
         elif draw < 0.8:  # or this basin, on another stretch of the front
@@ -101,6 +101,13 @@ def _descents(
         else:  # a weighted sum ends on a branch's corner
             goals.append(_Goal(space.snap(x)[0], rng.dirichlet(1 / (np.abs(anchor) + 0.1)) + _TIE_BREAK))
     return goals
+
+
+def _hopped(x: Floats, column: int, sign: int, space: Space) -> Floats:
+    """`x` with a discrete variable at its next value, if it has one that way."""
+    x = x.copy()
+    x[:, column] += sign * space.step[column]
+    return space.snap(x)
 
 
 def _kicked(x: Floats, problem: Problem, space: Space, rng: np.random.Generator) -> Floats:

@@ -173,8 +173,8 @@ class States:
                     self.warn(rows, f"{SIDES[side]}: {text}")
                 for row in rows if self.reactions else ():
                     if reaction := self.reactions.get(row):
-                        pose, sites = self.pose(row), response.sites(reaction.axisymmetric)
-                        field = to_winding(side, pose, reaction.field(to_world(side, pose, sites), rough=True)[side])
+                        pose, sites = self.poses[[row]], response.sites(reaction.axisymmetric)
+                        field = to_winding(side, pose, reaction.field(to_world(side, pose, sites), rough=True)[[side]])
                         found.append((np.array([row]), response.in_field(field, reaction.axisymmetric)))
         return self._eddies[side]
 

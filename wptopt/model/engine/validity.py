@@ -15,7 +15,7 @@ from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.states import States
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.clearance import clearance_bound
-from wptopt.model.geometry.pose import GAP, OFFSET_X, ROTATION, TILT_X, centres, matrices
+from wptopt.model.geometry.pose import GAP, OFFSET_X, ROTATION, TILT_X
 from wptopt.model.rows import groups
 from wptopt.notation import engineering
 
@@ -179,9 +179,8 @@ def _by_exposure(states: States, side: int, response: Response, rows: Ints) -> I
     count = max(min(_MOST_SITES // len(rows), 128), 12)
     if len(sites) > count:
         sites = sites[np.random.default_rng(0).choice(len(sites), count, replace=False)]
-    turns = matrices(poses) if side else np.tile(np.eye(3), (len(rows), 1, 1))
-    points = (sites * [1, 1, -1 if side else 1]) @ turns.transpose(0, 2, 1) + side * centres(poses)[:, None]
-    field = air_field(states.coil(1 - side, rows[0]), 1 - side, poses, points) @ turns
+    points = to_world(side, poses, sites)
+    field = to_winding(side, poses, air_field(states.coil(1 - side, rows[0]), 1 - side, poses, points))
     exposure = ((field * [conductor.height, conductor.height, conductor.width]) ** 2).sum(axis=(1, 2))
     return rows[np.argsort(-exposure, kind="stable")]
 
@@ -192,8 +191,9 @@ def _foreign_share(states: States, side: int, response: Response, row: int) -> f
     centred = not any(pose[OFFSET_X:ROTATION] + pose[TILT_X:]) and not any(c.sides for c in states.batch.coils)
     reaction = states.reactions.get(row)
     centred = reaction.axisymmetric if reaction else centred
-    points = to_world(side, pose, response.sites(centred))
-    field = air_field(states.coil(other, row), other, states.poses[[row]], points[None])[0].astype(complex)
+    poses = states.poses[[row]]
+    points = to_world(side, poses, response.sites(centred))
+    field = air_field(states.coil(other, row), other, poses, points).astype(complex)
     if reaction:
         field += reaction.field(points, rough=True)[other]
-    return float(response.loss_in(to_winding(side, pose, field), centred) / states.resistance(other)[row])
+    return float(response.loss_in(to_winding(side, poses, field), centred) / states.resistance(other)[row])

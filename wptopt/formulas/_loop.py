@@ -12,7 +12,8 @@ import math
 
 import numpy as np
 
-from wptopt.arrays import Floats, kernel
+from wptopt.arrays import Floats
+from wptopt.compiling import kernel
 
 MU0 = 4e-7 * math.pi
 WORK_ROWS = 6

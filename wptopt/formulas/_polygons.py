@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from wptopt.arrays import Floats, kernel
+from wptopt.arrays import Floats
+from wptopt.compiling import kernel
 
 
 @kernel

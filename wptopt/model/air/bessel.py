@@ -7,7 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from wptopt.arrays import Floats, kernel
+from wptopt.arrays import Floats
+from wptopt.compiling import kernel
 
 _STEP, _DEGREE = 0.25, 9
 

@@ -6,7 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from wptopt.arrays import Floats, Ints, kernel, summing_kernel
+from wptopt.arrays import Floats, Ints
+from wptopt.compiling import kernel, summing_kernel
 from wptopt.formulas._loop import MU0, gradient, potential, reduced
 from wptopt.model.air.loops import gauss_rule, strip
 from wptopt.model.geometry.coils import Coils

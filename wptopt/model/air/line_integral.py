@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 
-from wptopt.arrays import Floats, kernel
+from wptopt.arrays import Floats
+from wptopt.compiling import kernel
 from wptopt.model.air.loops import BLOCK, SCRATCH_ROWS, Loops, block_fields
 from wptopt.model.geometry.pose import centres, matrices
 

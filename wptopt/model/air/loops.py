@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wptopt.arrays import Floats, Ints, kernel
+from wptopt.arrays import Floats, Ints
+from wptopt.compiling import kernel
 from wptopt.formulas._loop import MU0, WORK_ROWS, loop_terms
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace

@@ -11,7 +11,8 @@ import math
 
 import numpy as np
 
-from wptopt.arrays import Floats, Ints, kernel
+from wptopt.arrays import Floats, Ints
+from wptopt.compiling import kernel
 from wptopt.formulas._loop import MU0
 from wptopt.model.air.coaxial import Table, gauss_rules, table
 from wptopt.model.geometry import shapes

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wptopt.arrays import Floats, Ints, kernel
+from wptopt.arrays import Floats, Ints
+from wptopt.compiling import kernel
 from wptopt.formulas._loop import MU0
 from wptopt.model.air.bessel import bessel, bessel_table
 from wptopt.model.air.coaxial import Table, gauss_rules, spread, table

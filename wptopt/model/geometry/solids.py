@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wptopt.arrays import Floats, kernel
+from wptopt.arrays import Floats
+from wptopt.compiling import kernel
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
 from wptopt.model.geometry import shapes

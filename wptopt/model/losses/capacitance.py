@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from wptopt.arrays import Floats, kernel
+from wptopt.arrays import Floats
+from wptopt.compiling import kernel
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Conductor, Litz, Trace, Wire
 from wptopt.model.geometry import shapes

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wptopt.arrays import Complexes, Floats, Ints, kernel
+from wptopt.arrays import Complexes, Floats, Ints
+from wptopt.compiling import kernel
 from wptopt.formulas._loop import WORK_ROWS, loop_terms
 from wptopt.model.losses.section import Section
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wptopt.arrays import Floats, kernel
+from wptopt.arrays import Floats
+from wptopt.compiling import kernel
 from wptopt.formulas._loop import MU0, WORK_ROWS, loop_terms
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from wptopt.arrays import Complexes, Floats, kernel
+from wptopt.arrays import Complexes, Floats
+from wptopt.compiling import kernel
 from wptopt.model.plates.grids import Numbers
 
 _PAIRS = 30_000  # pairs held at once: they stay in the processor's cache

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wptopt.arrays import Complexes, Floats, Ints, kernel
+from wptopt.arrays import Complexes, Floats, Ints
+from wptopt.compiling import kernel
 from wptopt.model.plates.cache import stored
 from wptopt.model.plates.mesh import Mesh
 from wptopt.model.plates.splines import Axis, Modes

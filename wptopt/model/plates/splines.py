@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wptopt.arrays import Floats, Ints, kernel
+from wptopt.arrays import Floats, Ints
+from wptopt.compiling import kernel
 from wptopt.model.air.loops import gauss_rule
 
 

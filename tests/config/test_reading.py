@@ -142,7 +142,7 @@ def test_names_stay_text(read, name):
         ("gap: 20 mm", "gap: 2 cm\nprobes: {a: [1 m, 0]}", 14, "probes.a", "x, y, z"),
         ("gap: 20 mm", "gap: 2 cm\nsearch: {seed: {min: 1, max: 2}}", 14, "search.seed", "cannot be a range"),
         ("gap: 20 mm", "gap: 2 cm\nfrequency: 6.78 mHz", 14, "frequency", "MHz"),
-        ("turns: 10", "turns: 10.5", 3, "tx.turns", "whole number"),
+        ("turns: 10", "turns: 10.5", 3, "tx.turns", "unsupported.*whole number"),
         ("turns: 10", "turns: 1.000", 3, "tx.turns", "ambiguous"),
         ("turns: 10", "turns: yes", 3, "tx.turns", "not a plain number"),
         ("turns: 10", "turns: {min: 1, max: 1e9}", 3, "tx.turns.max", "limit"),

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Iterable
-
 from wptopt.errors import InputError
 
 
@@ -35,12 +32,3 @@ def quoted(text: object) -> str:
     """A user's text for a message: in quotes, on one line, and short."""
     text = str(text)
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
-
-
-def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The entry of `known` that `word` is most likely a slip for."""
-    known = list(known)
-    word = word[:100].lower()
-    close = difflib.get_close_matches(word, known, n=1, cutoff=0.75)
-    within = [name for name in known if len(word) > 2 and word in name]
-    return next(iter(close or within or difflib.get_close_matches(word, known, n=1, cutoff=0.6)), None)

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wptopt.arrays import Floats
-from wptopt.config import keys
+from wptopt.config import keys, unsupported
 from wptopt.config.document import Node, fold, split_number
-from wptopt.config.errors import nearest, quoted
+from wptopt.config.errors import quoted
 from wptopt.config.reader import Source
 from wptopt.config.units import parse_quantity
 from wptopt.errors import InputError
@@ -30,9 +30,17 @@ _DIRECTIONS = dict.fromkeys(("maximize", "maximise", "max"), True) | dict.fromke
 )
 _OPERATORS = {"≤": "<=", "⩽": "<=", "≦": "<=", "=<": "<=", "≥": ">=", "⩾": ">=", "≧": ">=", "=>": ">="}
 _OPERATOR = re.compile(r"\s*(<=|>=|=<|=>|[!=]=|[<>≤⩽≦≥⩾≧=])\s*")
+_VALUE = re.compile(r"[-+−–.,#\d¼-¾⅐-⅞]|(nan|inf|awg)\b", re.IGNORECASE)  # how a value starts, and no metric
 _TYPICAL = {"m": 1e-2, "H": 1e-6, "F": 1e-9, "T": 1e-5, "N": 1e-2, "N·m": 1e-4, "kg": 1e-2, "Ω": 0.1}
 _MAX_METRIC = 120
-_SYMBOLS = {"k": "coupling", "m": "mutual_inductance", "l": "tx.inductance", "q": "tx.quality_factor"}
+_OTHER_NAMES = {
+    **dict.fromkeys(("k", "coupling_coefficient", "coupling_factor"), "coupling"),
+    **dict.fromkeys(("m", "mutual"), "mutual_inductance"),
+    **dict.fromkeys(("q", "q_factor"), "quality_factor"),
+    "l": "inductance",
+    "srf": "self_resonance",
+    "force_z": "axial_force",
+}
 _FRACTION = re.compile(r"(?:(?:min|max|mean)\()?(?:coupling|efficiency|max_efficiency)\)?")
 _EXAMPLE = "such as tx.inductance >= 20 uH"
 
@@ -114,21 +122,23 @@ def _unknown_metric(name: str, probes: Sequence[str]) -> str:
     known += [path for path, key in keys.walk() if key.numeric and not path.startswith("search")]
     if keys.find(name):
         return f"{name} is not a number, so it cannot be a metric"
+    call = re.fullmatch(r"(\w+)\((.*)\)", name)
+    inner = call[2] if call else name
+    section, _, last = inner.rpartition(".")
+    if message := unsupported.metric(name) or unsupported.metric(inner) or unsupported.key(section, last):
+        return f"{quoted(name)}: {message}"
     if re.search(r"[*/+^]|[ _]-[ _]", name):
         return f"{quoted(name)} is not a metric; arithmetic is not supported, so name a single one"
-    call = re.fullmatch(r"(\w+)\((.*)\)", name)
     if call and call[1] not in ("min", "max", "mean", "spread"):
         return f"{quoted(call[1])} is unknown; a metric can be inside min(), max(), mean() or spread()"
-    inner = call[2] if call else name
     if call and inner in known:
         return f"{inner} does not change over the envelope; name it without {call[1]}()"
-    guess = f"tx.{inner}" if f"tx.{inner}" in known else _SYMBOLS.get(inner) or nearest(inner, known)
-    remedy = (
-        f"did you mean {f'{call[1]}({guess})' if call else guess}?"
-        if guess
-        else "`wptopt eval` lists a design's metrics"
-    )
-    return f"unknown metric {quoted(name)}; {remedy}"
+    guess = keys.intended_path(inner.removesuffix(last) + _OTHER_NAMES.get(last, last), known)
+    if not guess:
+        return f"the metric {quoted(name)} is unknown or unsupported; `wptopt eval` lists a design's metrics"
+    if call:
+        guess = " or ".join(f"{call[1]}({path})" for path in guess.split(" or "))
+    return f"unknown metric {quoted(name)}; did you mean {guess}?"
 
 
 def read_objectives(node: Node, probes: Sequence[str], source: Source) -> tuple[Objective, ...]:
@@ -187,6 +197,8 @@ def _items(node: Node) -> list[Node]:
 
 
 def _constraint(text: str, name_of: Callable[[str], str]) -> Constraint:
+    if message := unsupported.metric(text.lower()):  # one that holds a comparison of its own
+        raise InputError(f"{quoted(text)}: {message}")
     pieces = _OPERATOR.split(text)
     terms, operators = pieces[::2], [_OPERATORS.get(sign, sign) for sign in pieces[1::2]]
     if any(sign[0] in "=!" for sign in operators):
@@ -198,7 +210,7 @@ def _constraint(text: str, name_of: Callable[[str], str]) -> Constraint:
         )
     if re.match(r"-[^\W\d]", text):
         raise InputError("put a space after the dash that starts each constraint")
-    named = [index for index, term in enumerate(terms) if not re.match(r"[-+−–.,#\d]|(nan|inf|awg)\b", term, re.I)]
+    named = [index for index, term in enumerate(terms) if not _VALUE.match(term)]
     if not named or (len(terms) == 3 and named != [1]):
         raise InputError(f"{quoted(text)} must compare a metric with a value, or put one between two values")
     names = [name_of(terms[index]) for index in named]

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from wptopt.config.document import fold
-from wptopt.config.errors import nearest, quoted
+from wptopt.config import unsupported
+from wptopt.config.document import Node, fold
+from wptopt.config.errors import quoted
 from wptopt.config.keys import FILE, walk
 from wptopt.model.engine import metrics
+from wptopt.spelling import intended
 
 _SYNONYMS = {  # words that are no slip of the keyboard, so no spelling comes near
     "turns": "n windings",
@@ -18,17 +20,24 @@ _SYNONYMS = {  # words that are no slip of the keyboard, so no spelling comes ne
     "diameter": "gauge awg",
     "gap": "distance airgap separation offsetz z",
     "frequency": "f freq",
-    "source_voltage": "voltage",
     "evaluations": "trials ntrials",
     "permeability": "mu mur",
     "name": "title",
     "min": "from low start",
     "max": "to high stop",
 }
+_COIL_WORDS = ("turns", "radii", "conductor", "sameas")
 _ADVICE = (  # a key of the section, the words that may turn up beside it, and what to write instead
     ("turns", "outerradius", "give outer_diameter, which runs to the conductor's edge"),
     ("turns", "radius", "give inner_radius, or radii for every turn"),
     ("turns", "diameter", "give outer_diameter or inner_diameter; the wire's goes under conductor"),
+    (
+        "turns",
+        "width length height size",
+        "give a rectangle's size as outer_width and outer_length (or inner_width and inner_length), and another"
+        " shape's as outer_diameter; a trace's own width goes under conductor",
+    ),
+    ("source_voltage", "voltage vin vdc", "give source_voltage, which is the RMS of a sine and not a DC supply"),
     ("turns", "wirediameter wireradius awg gauge", "write conductor: {type: wire, diameter: 1 mm}"),
     ("turns", "tracewidth", "write conductor: {type: trace, width: 1 mm, thickness: 1 oz}"),
     ("turns", "ferrite shield core plate plates", "list plates under backing"),
@@ -41,14 +50,28 @@ _ADVICE = (  # a key of the section, the words that may turn up beside it, and w
 )
 
 
-def unknown_key(name: str, known: Iterable[str], section: str) -> str:
-    """The message for a key that does not belong in `section`, with the best guess at what was meant."""
+def unknown_key(name: str, entry: Node, known: Iterable[str], section: str) -> str:
+    """The message for a key that does not belong in `section`, with what was meant if that is plain."""
     if spaced := re.fullmatch(r"(\w+) ?[:=] ?(.+)", name):
         return f"write {quoted(f'{spaced[1]}: {spaced[2]}')}, with a colon and then a space"
-    return f"unknown key; {_guess(name, list(known), section)}"
+    if message := unsupported.key(section, name):
+        return message
+    known = list(known)
+    if guess := _guess(name, known, section):
+        return f"unknown key; {guess}"
+    if not section and is_coil(entry):
+        return unsupported.MORE_COILS
+    if section == "envelope":
+        return f"this key is unsupported; an envelope varies only the pose: {', '.join(known)}"
+    return f"this key is unknown or unsupported; the keys here are {', '.join(known)}"
 
 
-def _guess(name: str, known: list[str], section: str) -> str:
+def is_coil(node: Node) -> bool:
+    """Whether `node` describes a coil."""
+    return isinstance(node.value, dict) and any(fold(name) in _COIL_WORDS for name in node.value)
+
+
+def _guess(name: str, known: list[str], section: str) -> str | None:
     word = fold(name)
     for meant in known:
         if word in _SYNONYMS.get(meant, "").split():
@@ -56,10 +79,11 @@ def _guess(name: str, known: list[str], section: str) -> str:
     for beside, words, advice in _ADVICE:
         if beside in known and word in words.split():
             return advice
+    if section == "envelope":  # any other key may be meant as a tolerance, and is not out of place
+        guess = intended(name, known)
+        return guess and f"did you mean {guess}?"
     homes = [path for path, _ in walk() if fold(path.rpartition(".")[2]) == word]
     homes.sort(key=lambda path: (not path.startswith(section), path[:2] != section[:2], "." in path))
-    if homes and section == "envelope":
-        return f"an envelope varies only the pose: {', '.join(known)}"
     if homes:
         home = homes[0].rpartition(".")[0].replace(".0", "")
         return f"it belongs {f'under {home}' if home else 'at the top level'} (check the indentation)"
@@ -67,6 +91,6 @@ def _guess(name: str, known: list[str], section: str) -> str:
         return f"{metric.name} is a result; to ask for a value, bound it under constraints"
     if "." in name and fold(name.split(".")[0]) in FILE.keys:
         return "write each part of a path as a key of its own, indented under the last"
-    if guess := nearest(name, known):
+    if guess := intended(name, known):
         return f"did you mean {guess}?"
-    return f"the keys here are {', '.join(known)}"
+    return None

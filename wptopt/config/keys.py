@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from wptopt.config.errors import ConfigError, nearest
+from wptopt.config import unsupported
+from wptopt.config.errors import ConfigError
 from wptopt.config.key import Key
 from wptopt.model.checks import MAX_LAYERS, MAX_LENGTH, MAX_PLATES, MAX_TURNS, MIN_LENGTH
 from wptopt.model.conductors import MAX_TEMPERATURE, MIN_TEMPERATURE
@@ -17,6 +18,7 @@ from wptopt.model.geometry.shapes import SIDES
 from wptopt.model.link import COMPONENTS, RECTIFIERS, TOPOLOGIES
 from wptopt.model.materials import METALS
 from wptopt.model.plate import PLATE_MATERIALS
+from wptopt.spelling import intended
 
 MAX_PROBES = 100
 SAMPLERS = ("auto", "nsga2", "nsga3", "tpe", "random", "qmc")
@@ -271,6 +273,16 @@ def find(path: str) -> Key | None:
     return key
 
 
+def intended_path(typed: str, known: Sequence[str]) -> str | None:
+    """The path in `known` that `typed` misspells, or those whose start it leaves out: ``tx.pitch or rx.pitch``."""
+    if path := intended(typed, known):
+        return path
+    if name := intended(typed, {path.rpartition(".")[2] for path in known}):
+        paths = [path for path in dict.fromkeys(known) if path.rpartition(".")[2] == name]
+        return name if name in paths else " or ".join(paths[:4])
+    return None
+
+
 def unit_of(path: str) -> str:
     """The SI unit of the numeric key at `path`; empty for a pure number.
 
@@ -286,5 +298,8 @@ def unit_of(path: str) -> str:
         raise ConfigError(
             f"is not a number{f'; name one item, such as {path}.0' if key.kind == 'list' else ''}", key=path
         )
-    guess = nearest(path, (name for name, key in walk() if key.numeric))
+    section, _, last = path.rpartition(".")
+    if message := unsupported.key(section, last):
+        raise ConfigError(message, key=path)
+    guess = intended_path(path, [name for name, key in walk() if key.numeric])
     raise ConfigError(f"unknown key; {f'did you mean {guess}?' if guess else 'use a path such as tx.pitch'}", key=path)

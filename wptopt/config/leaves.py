@@ -7,12 +7,13 @@ import re
 import unicodedata
 
 from wptopt.config.document import fold
-from wptopt.config.errors import nearest, quoted
+from wptopt.config.errors import quoted
 from wptopt.config.key import Key
 from wptopt.config.units import describe, format_quantity, parse_quantity
 from wptopt.config.variables import Variable, grid
 from wptopt.errors import InputError
 from wptopt.notation import engineering
+from wptopt.spelling import intended
 
 MAX_NAME = 200
 _MAX_STEPS = 1e9
@@ -113,9 +114,11 @@ def read_scalar(value: object, key: Key) -> float | str:
         return "dc"
     if key.numeric and not (key.names and str(value).isalpha()):
         return read_number(value, key)
-    guess = nearest(str(value), key.names)
+    guess = intended(str(value), key.names)
     options = ", ".join(key.names) + (f", or a value such as 10 {describe(key.unit)[1]}" if key.numeric else "")
-    raise InputError(f"{quoted(value)} is unknown; {f'did you mean {guess}? It takes' if guess else 'use'} {options}")
+    if guess:
+        raise InputError(f"{quoted(value)} is unknown; did you mean {guess}? It takes {options}")
+    raise InputError(f"{quoted(value)} is unsupported; the options are {options}")
 
 
 def make_range(path: str, key: Key, low: float, high: float, step: float | None = None, log: bool = False) -> Variable:

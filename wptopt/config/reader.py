@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from wptopt.config import leaves
+from wptopt.config import leaves, unsupported
 from wptopt.config.document import Node, fold, split_number
 from wptopt.config.errors import ConfigError, quoted
-from wptopt.config.hints import unknown_key
+from wptopt.config.hints import is_coil, unknown_key
 from wptopt.config.key import Key
 from wptopt.config.keys import FILE
 from wptopt.config.tree import MAX_VARIABLES, variables_of
@@ -28,10 +28,11 @@ _OPTION = re.compile(r"\.choices\.\d+")
 
 @dataclass
 class Source:
-    """Where a study came from, for messages: its file, and the line of each path."""
+    """Where a study came from, for messages: its file, the line of each path, and doubts about its wording."""
 
     file: str = ""
     lines: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def error(self, path: str, message: str) -> ConfigError:
         """An error at `path`, or at the nearest enclosing key that the file has."""
@@ -80,7 +81,7 @@ def read_entries(node: Node, known: Collection[str], path: str, source: Source) 
         if name is None and typed == "$schema" and not path:
             continue
         if name is None:
-            raise source.error(child_path, unknown_key(typed, known, path))
+            raise source.error(child_path, unknown_key(typed, child, known, path))
         if name in entries:
             also = f", also on line {entries[name].line}" if child.line else ""
             raise source.error(child_path, f"duplicate key{also}; keep one")
@@ -113,7 +114,24 @@ class _Reader:
                 return self.items(node, key, path)
             if key.kind == "labels":
                 return self.labelled(node, key, path)
-            return leaves.read_scalar(_scalar(node, key), key)
+            return self.scalar(_scalar(node, key), key, path)
+
+    def scalar(self, typed: object, key: Key, path: str) -> float | str:
+        try:
+            value = leaves.read_scalar(typed, key)
+        except InputError as error:
+            text = str(typed) if isinstance(typed, str | float) else ""
+            raise InputError(unsupported.value(path, text) or str(error)) from None
+        self.note_direct_voltage(typed, path)
+        return value
+
+    def note_direct_voltage(self, typed: object, path: str) -> None:
+        """A supply's voltage, given for the sine that an inverter makes of it, overstates the power by 23 % or more."""
+        if path.startswith("link.source_voltage") and str(typed).lower().endswith("dc") and not self.source.warnings:
+            self.source.warnings.append(
+                "link.source_voltage is given as DC, but is taken as the RMS of a sine; a full bridge makes 0.9 of its"
+                " supply voltage, and a half bridge 0.45"
+            )
 
     def variable_path(self, path: str) -> str:
         short = _OPTION.sub("", path)
@@ -125,6 +143,8 @@ class _Reader:
     def section(self, node: Node, key: Key, path: str) -> dict[str, Any]:
         if node.value is None and path == "search":
             return {}
+        if path in ("tx", "rx") and isinstance(node.value, list) and sum(map(is_coil, node.value)) > 1:
+            raise InputError(unsupported.MORE_COILS)
         if not isinstance(node.value, dict):
             found = "is empty" if node.value is None else "cannot be a list or a single value"
             example = "{same_as: tx}" if path == "rx" and node.value == "tx" else key.example
@@ -189,6 +209,7 @@ class _Reader:
                     parts[name] = leaves.read_flag(_scalar(child, key))
                 else:
                     parts[name] = (leaves.read_step if name == "step" else leaves.read_number)(_scalar(child, key), key)
+                    self.note_direct_voltage(child.value, path)
         if parts["min"] > parts["max"] and "awg" in str(entries["min"].value).lower():
             raise InputError("min is above max, since a higher gauge is a thinner wire; swap them")
         return leaves.make_range(self.variable_path(path), key, parts.pop("min"), parts.pop("max"), **parts)

@@ -100,7 +100,7 @@ class Study:
                 first, _, second = name.partition(goals.MINUS)
                 values[name][rows] = found[first] - found[second] if second else found[first]
             for place, row in enumerate(rows if explain else ()):
-                errors[row], warnings[row] = outcome.errors[place], outcome.warnings[place]
+                errors[row], warnings[row] = outcome.errors[place], [*self.source.warnings, *outcome.warnings[place]]
         return Outcome(values, fault, errors, warnings)
 
     def _built(

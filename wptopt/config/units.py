@@ -45,8 +45,8 @@ _DIMENSIONS = {
     "H": _Dimension("an inductance", "µH", "h henry", "pnum"),
     "F": _Dimension("a capacitance", "nF", "f farad", "fpnum"),
     "Ω": _Dimension("a resistance", "Ω", "ω ohm ohms", "umkM"),
-    "A": _Dimension("a current", "A", "a arms amp amps ampere amperes", "numk"),
-    "V": _Dimension("a voltage", "V", "v vrms volt volts", "umk"),
+    "A": _Dimension("a current", "A", "a arms aac adc amp amps ampere amperes", "numk"),
+    "V": _Dimension("a voltage", "V", "v vrms vac vdc volt volts", "umk"),
     "W": _Dimension("a power", "W", "w watt watts", "numkM"),
     "T": _Dimension("a flux density", "µT", "t tesla", "pnum", {"g": "1e-4", "gauss": "1e-4"}),
     "N": _Dimension("a force", "N", "n newton newtons", "pnumk"),
@@ -69,6 +69,8 @@ _DIMENSIONS = {
 _QUANTITY = re.compile(
     r"([+-]?) ?([.,]?\d(?:[\d.,]|[ '’_](?=\d{3}(?!\d)))*)(?:[eE]([+-]?\d{1,5}))? ?([^\d.,:+ -].*)?", re.DOTALL
 )
+_FRACTION = re.compile(r"([+-]?) ?(?:(\d{1,3})[ -])?(\d{1,2}) ?[/⁄] ?(\d{1,3}) ?([^\d.,:+ -].*)")
+_FRACTION_SIGN = re.compile(r"[¼-¾⅐-⅞]")
 _GAUGE = re.compile(r"#?([\d/]{1,4}) ?awg|awg ?[#-]?([\d/]{1,4})", re.IGNORECASE)
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‑": "-", "º": "°", "˚": "°", "\u200b": None, "\ufeff": None})
 
@@ -99,6 +101,8 @@ def parse_quantity(text: object, unit: str, *, difference: bool = False) -> floa
     typed = " ".join(str(text).translate(_SIGNS).split())
     if unit == "m" and (gauge := _GAUGE.fullmatch(typed)):
         return _gauge_diameter(gauge[1] or gauge[2])
+    if fraction := _fraction(typed):
+        return _convert(*fraction, unit, typed, difference) + 0.0
     match = _QUANTITY.fullmatch(typed) if len(typed) <= 100 else None
     if not match:
         if re.match(r"[+-]?\.?(nan|inf(inity)?)\b|[+-]?∞", typed, re.IGNORECASE):
@@ -151,6 +155,22 @@ def round_degrees(radians: float) -> float | None:
 def _digits(number: Decimal) -> str:
     number = number.normalize(_EXACT)
     return f"{number:f}" if -9 < number.adjusted() < 15 else f"{number:e}"
+
+
+def _fraction(typed: str) -> tuple[Decimal, str] | None:
+    """The number and unit of ``1/2 oz`` or ``1¼ in``.
+
+    Only ounces and inches are traded in fractions. Elsewhere a slash means something else: 7/0.2 mm is a stranded wire.
+    """
+    spelt = _FRACTION_SIGN.sub(lambda sign: " " + unicodedata.normalize("NFKC", sign[0]), typed).split()
+    match = _FRACTION.fullmatch(" ".join(spelt))
+    if not match:
+        return None
+    sign, whole, numerator, denominator, symbol = match.groups("0")
+    if _fold(symbol) not in _INCH | _OUNCE or not 0 < int(numerator) < int(denominator):
+        return None
+    number = _EXACT.add(Decimal(whole), _EXACT.divide(Decimal(numerator), Decimal(denominator)))
+    return (number.copy_negate() if sign == "-" else number), symbol
 
 
 def _plain_digits(digits: str, typed: str) -> str:
@@ -217,6 +237,8 @@ def _unit_fault(symbol: str, unit: str, typed: str) -> str:
         prefix = symbol.replace("K", "k")
         remedy = f"add the unit, as in {prefix}{unit}" if unit else "write the number out, such as 10000 or 1e4"
         return f"{quoted(typed)} has a prefix but no unit; {remedy}"
+    if unit in ("V", "A") and re.fullmatch(r"[mk]?[va](p|pk|pp|peak|pkpk)", folded):
+        return f"{quoted(typed)} is a peak value, which is unsupported; give the RMS: for a sine, the amplitude over √2"
     if remark := re.search("#|//", symbol):
         return f"{quoted(typed)} holds {remark[0]}; a comment starts with a space and then #"
     if symbol.endswith((",", ";")):

@@ -1,6 +1,5 @@
 """The list of formulas, each with its source, its exact counterpart and its range."""
 
-import difflib
 import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -22,6 +21,7 @@ from wptopt.formulas import (
     wire_loops,
 )
 from wptopt.formulas._validity import Range
+from wptopt.spelling import intended
 
 Function = Callable[..., Floats]
 
@@ -169,6 +169,8 @@ def find(name: str) -> Entry:
     key = name.lower().replace("-", "_")
     if key in CATALOGUE:
         return CATALOGUE[key]
-    similar = [known for known in CATALOGUE if key and key in known] or difflib.get_close_matches(key, CATALOGUE)
+    similar = [known for known in CATALOGUE if key and key in known]
+    if not similar and (meant := intended(key, CATALOGUE)):
+        similar = [meant]
     hint = f" Did you mean {' or '.join(similar[:6])}?" if similar else ""
     raise InputError(f"there is no formula {name!r:.60}.{hint} `wptopt formulas` lists them all.")

@@ -18,6 +18,7 @@ from wptopt.model.engine.batch import SIDES, Batch
 from wptopt.model.engine.states import States
 from wptopt.model.geometry.pose import POSE_UNITS
 from wptopt.model.geometry.winding import SIZE_KEYS
+from wptopt.spelling import intended
 
 STATISTICS = {
     "min": "least",
@@ -247,10 +248,8 @@ def resolve(batch: Batch, wanted: list[str]) -> list[Metric]:
     for name in wanted:
         metric = lookup(name)
         if metric is None:
-            from difflib import get_close_matches
-
-            near = get_close_matches(name, METRICS, n=1)
-            raise DesignError(name, "is not a metric" + (f"; did you mean {near[0]}?" if near else ""))
+            near = intended(name, METRICS)
+            raise DesignError(name, "is not a metric" + (f"; did you mean {near}?" if near else ""))
         for need in metric.needs:
             if need not in features:
                 owner, _, what = need.partition(".")

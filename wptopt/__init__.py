@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from wptopt.model.link import Link
     from wptopt.model.pair import CoilPair
     from wptopt.model.plate import Plate
-    from wptopt.search import InfeasibleError, Run, load_run, run
+    from wptopt.result import InfeasibleError, Run
+    from wptopt.search import load_run, run
     from wptopt.sweeps import sweep
 
 __all__ = [
@@ -46,7 +47,8 @@ _HOMES = {
     "model.link": ("Link",),
     "model.pair": ("CoilPair",),
     "model.plate": ("Plate",),
-    "search": ("InfeasibleError", "Run", "load_run", "run"),
+    "result": ("InfeasibleError", "Run"),
+    "search": ("load_run", "run"),
     "sweeps": ("sweep",),
 }
 _PACKAGES = ("export", "formulas", "measure", "report")

@@ -15,7 +15,12 @@ LAYERS = [
     {"formulas"},
     {"model"},
     {"config"},
-    {"search", "sweeps", "measure", "report", "export"},
+    {"result"},
+    {"report"},
+    {"measure"},
+    {"search"},
+    {"sweeps"},
+    {"export"},
     {"cli", "__main__", "__init__"},
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}

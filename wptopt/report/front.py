@@ -17,7 +17,7 @@ from wptopt.report.columns import Column, listed
 from wptopt.report.theme import BLUE, INK, SEQUENTIAL, VERMILION, Spec, colour_bar, plain
 
 if TYPE_CHECKING:
-    from wptopt.search.result import Run
+    from wptopt.result import Run
 
 _HOVER_LINES = 16
 _PARALLEL_AXES = 40

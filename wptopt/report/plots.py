@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
 
-    from wptopt.search.result import Run
+    from wptopt.result import Run
 
 
 def plot_front(

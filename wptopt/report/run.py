@@ -22,7 +22,7 @@ from wptopt.report.scene import PAINTS, scene
 from wptopt.report.theme import SEQUENTIAL, Spec
 
 if TYPE_CHECKING:
-    from wptopt.search.result import Run
+    from wptopt.result import Run
 
 
 def run_page(run: Run) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from wptopt.errors import ModelWarning
-from wptopt.search.result import Run
+from wptopt.result import Run
 from wptopt.warning_kinds import by_kind
 
 _WARNINGS_SHOWN = 5

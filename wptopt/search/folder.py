@@ -17,7 +17,7 @@ from typing import Any
 
 from wptopt.errors import InputError
 from wptopt.files import write_atomically
-from wptopt.search.result import InfeasibleError, Run
+from wptopt.result import InfeasibleError, Run
 
 FORMAT = 1
 MANIFEST, CONFIG, FRONT, REPORT = "run.json", "resolved.yaml", "front.csv", "report.html"

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from wptopt.notation import engineering
+from wptopt.result import InfeasibleError
 from wptopt.search.pareto import Scale, extremes, hypervolume, knee
 from wptopt.search.points import Points, Problem
-from wptopt.search.result import InfeasibleError
 from wptopt.search.state import State
 
 

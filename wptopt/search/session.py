@@ -19,13 +19,13 @@ from threadpoolctl import threadpool_limits
 from wptopt.config import load
 from wptopt.errors import InputError
 from wptopt.files import csv_text, safe_name
+from wptopt.result import Run
 from wptopt.search import front as fronts
 from wptopt.search.driver import INTERRUPTED, Driver
 from wptopt.search.effort import Plan
 from wptopt.search.folder import CHECKPOINT, CONFIG, FRONT, JOURNAL, REPORT, Folder, load_run, locked
 from wptopt.search.journal import Journal
 from wptopt.search.points import Problem, searched_metrics
-from wptopt.search.result import Run
 from wptopt.search.state import Checkpoint
 from wptopt.search.workers import Backend, InProcess, Processes, default_workers
 

@@ -1,4 +1,4 @@
-"""What a search gives back."""
+"""What a search gives back, and what its report is drawn from."""
 
 from __future__ import annotations
 

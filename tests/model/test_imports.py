@@ -11,7 +11,7 @@ import wptopt
 
 ROOT = Path(wptopt.__file__).parent
 LAYERS = [
-    {"arrays", "compiling", "errors", "files", "notation", "warning_kinds"},
+    {"arrays", "compiling", "errors", "files", "notation", "spelling", "warning_kinds"},
     {"formulas"},
     {"model"},
     {"config"},

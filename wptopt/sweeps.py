@@ -21,7 +21,7 @@ from wptopt.config.units import parse_quantity
 from wptopt.config.variables import grid
 from wptopt.errors import DesignError, InputError
 from wptopt.files import replacing, write_atomically
-from wptopt.model.engine.design import emit
+from wptopt.model.engine.single import emit
 from wptopt.notation import engineering
 from wptopt.warning_kinds import distinct_warnings
 

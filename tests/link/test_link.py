@@ -27,6 +27,10 @@ def random_pairs(count):
         yield pair(rng.uniform(-0.8, 0.8), *10 ** rng.uniform(0.7, 3, 2), rng.uniform(-0.6, 0.6))
 
 
+def codes(solved, row=0):
+    return [each.code for each in solved.diagnostics(row)]
+
+
 def state(link, z):
     return solve(tune(link, z, FREQUENCY), z[None], np.array([FREQUENCY]))
 
@@ -135,7 +139,7 @@ def test_no_power_crosses_a_null(topology):
     solved = solve(tune(Link(topology, power=5), pair(), FREQUENCY), np.array([pair(0), pair() * np.nan]), FREQUENCY)
     assert (solved.efficiency[0], solved.source_voltage[0]) == (0, np.inf)
     assert np.isnan([*solved.currents.ravel(), *solved.output_power, solved.efficiency[1]]).all()
-    assert "not coupled" in solved.warnings(0)[0]
+    assert codes(solved) == ["uncoupled"]
     assert state(Link(topology, source_voltage=5), pair(0)).output_power[0] == 0
 
 
@@ -145,8 +149,8 @@ def test_splitting_is_reported_from_the_analytic_threshold(loaded_q):
     # (1 − k²) u² + (1/Q² − 2) u + 1 = 0, which has roots from this coupling on.
     threshold = math.sqrt(1 - 1 / (4 * loaded_q**2)) / loaded_q
     link = Link(power=1, load=OMEGA * L2 / loaded_q)
-    assert state(link, pair(0.98 * threshold, q2=1e9)).warnings(0) == []
-    assert "frequency splitting" in state(link, pair(1.02 * threshold, q2=1e9)).warnings(0)[0]
+    assert codes(state(link, pair(0.98 * threshold, q2=1e9))) == []
+    assert codes(state(link, pair(1.02 * threshold, q2=1e9))) == ["frequency_splitting"]
 
 
 @pytest.mark.parametrize(
@@ -155,11 +159,12 @@ def test_splitting_is_reported_from_the_analytic_threshold(loaded_q):
 def test_every_topology_splits_only_when_coupled_strongly(topology, load):
     tuned = tune(Link(topology, power=1, load=load), pair(), FREQUENCY)
     solved = solve(tuned, np.array([pair(0.02), pair(0.5)]), FREQUENCY)
-    assert ["splitting" in " ".join(solved.warnings(row)) for row in (0, 1)] == [False, True]
+    assert ["frequency_splitting" in codes(solved, row) for row in (0, 1)] == [False, True]
 
 
 def test_a_filter_capacitor_under_more_stress_is_pointed_out():
-    warnings = state(Link("lcc-series", power=1, tx_filter_inductance=0.8 * L1), pair(0.1)).warnings(0)
+    solved = state(Link("lcc-series", power=1, tx_filter_inductance=0.8 * L1), pair(0.1))
+    warnings = [each.message for each in solved.diagnostics(0)]
     assert any("tx filter capacitor" in text for text in warnings)
 
 

@@ -91,7 +91,7 @@ def test_first_harmonic_analysis_agrees_with_diodes(topology, rectifier, tmp_pat
     filters = {"rx_filter_inductance": 8e-6, "load": 3} if topology == "lcc-lcc" else {}
     link = tune(Link(topology, source_voltage=300, rectifier=rectifier, **filters), z, 1e5)
     ours = solve(link, z[None], 1e5)
-    assert not any("harmonic" in text for text in ours.warnings(0))
+    assert not any(each.code == "harmonics" for each in ours.diagnostics(0))
 
     text = written_out(link, 1e5, L, 0).replace("AC 0", f"SIN(0 {300 * math.sqrt(2)} 1e5)")
     choke, capacitor = link.load * 1e-4, 1e-4 / link.load  # both smooth over ten cycles
@@ -109,7 +109,7 @@ def test_first_harmonic_analysis_agrees_with_diodes(topology, rectifier, tmp_pat
 def test_weak_filtering_of_the_rectifier_is_reported():
     z = R + 1j * OMEGA * L
     link = tune(Link("lcc-lcc", power=1, rectifier=True, rx_filter_inductance=1e-6, load=5), z, 1e5)
-    assert any("first-harmonic" in text for text in solve(link, z[None], 1e5).warnings(0))
+    assert any(each.code == "harmonics" for each in solve(link, z[None], 1e5).diagnostics(0))
 
 
 @pytest.mark.parametrize("topology", TOPOLOGIES)

@@ -6,7 +6,7 @@ import pytest
 
 import wptopt
 from wptopt import Coil, ModelWarning, Plate, Trace, Wire
-from wptopt.model.losses import self_capacitance
+from wptopt.model.solvers.eddies import self_capacitance
 
 EPSILON0 = 8.8541878128e-12
 

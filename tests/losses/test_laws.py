@@ -10,7 +10,7 @@ from scipy.special import ellipe, ellipk, jve
 
 import wptopt
 from wptopt import Coil, DesignError, InputError, Litz, ModelWarning, Trace, Wire
-from wptopt.model.losses import response
+from wptopt.model.solvers.eddies import response
 
 MU0, SIGMA = 4e-7 * math.pi, 58e6
 CONDUCTORS = [Wire(1e-3), Litz(60, 0.1e-3, 1e-3, 1.03), Trace(1e-3, 35e-6)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from wptopt import Coil, CoilPair, DesignError, Link, Litz, Plate, Trace, Wire
-from wptopt.model.engine.build import build
+from wptopt.model.build import build
 
 WIRE = Wire(1e-3)
 SIZES = {"inner_radius": 0.02, "inner_diameter": 0.039, "outer_diameter": 0.065, "pitch": 0.003, "spacing": 0.002}

@@ -11,7 +11,8 @@ import wptopt
 
 ROOT = Path(wptopt.__file__).parent
 LAYERS = [
-    {"arrays", "compiling", "errors", "files", "notation", "spelling", "warning_kinds"},
+    {"arrays", "compiling", "errors", "files", "notation", "spelling", "diagnostic_codes"},
+    {"diagnostics", "warning_kinds"},
     {"formulas"},
     {"model"},
     {"config"},

@@ -21,11 +21,11 @@ from scipy.spatial.transform import Rotation
 
 import wptopt
 from wptopt import Coil, CoilPair, DesignError, ModelWarning, Plate, Trace, Wire
-from wptopt.model.air.bessel import bessel, bessel_table
-from wptopt.model.air.line_integral import integrated_coupling
-from wptopt.model.air.loops import Loops
-from wptopt.model.air.spectral import panels, spectral_coupling
-from wptopt.model.coil import as_batch
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.solvers.air.bessel import bessel, bessel_table
+from wptopt.model.solvers.air.line_integral import integrated_coupling
+from wptopt.model.solvers.air.loops import Loops
+from wptopt.model.solvers.air.spectral import panels, spectral_coupling
 
 WIRE = Wire(1e-3)
 
@@ -111,7 +111,7 @@ def test_the_spectral_method_equals_the_line_integral(seed):
     poses[1:5, 1:3] = poses[5, 1:3]
     count = 1 + 2 * (seed % 2)
     expected = integrated_coupling(Loops.divided(tx, -1, count), Loops.divided(rx, 1, count), poses)
-    pair, filaments = (as_batch(tx), as_batch(rx), np.zeros((30, 2), dtype=int)), np.full((30, 2), count)
+    pair, filaments = (Coils.of(tx), Coils.of(rx), np.zeros((30, 2), dtype=int)), np.full((30, 2), count)
     found = spectral_coupling(*pair, filaments, poses, panels(*pair, poses))
     scale = np.abs(expected).max(axis=0) + 1e-12
     assert found / scale == pytest.approx(expected / scale, abs=1e-9)

@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 
 from wptopt import Coil, CoilPair, Plate, Wire
 from wptopt.model.geometry.pose import Pose
-from wptopt.model.plates import solve
-from wptopt.model.plates.general import General
+from wptopt.model.solvers.plates import solve
+from wptopt.model.solvers.plates.general import General
 
 WIRE = Wire(1e-3)
 

@@ -8,7 +8,7 @@ import pytest
 
 from wptopt import Coil, CoilPair, Plate, Wire
 from wptopt.model.geometry.pose import Pose
-from wptopt.model.plates import solve
+from wptopt.model.solvers.plates import solve
 
 MU0 = 4e-7 * math.pi
 WIRE = Wire(5e-4)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from wptopt import Coil, CoilPair, DesignError, ModelWarning, Plate, Wire
-from wptopt.model.engine.design import Design
+from wptopt.model.design import Design
 from wptopt.model.geometry.pose import Pose
-from wptopt.model.plates import cache, solve
+from wptopt.model.solvers.plates import cache, solve
 
 
 def pad(diameter=0.05, material="ferrite", distance=5e-4, thickness=1e-3):

@@ -20,10 +20,10 @@ from wptopt.config.reader import Source
 from wptopt.config.units import format_quantity
 from wptopt.config.variables import Choice, Variable
 from wptopt.errors import DesignError, InputError
+from wptopt.model.build import Designs, build
+from wptopt.model.design import Design
 from wptopt.model.engine import metrics
 from wptopt.model.engine.batch import Outcome
-from wptopt.model.engine.build import Designs, build
-from wptopt.model.engine.design import Design
 from wptopt.model.link import Link
 
 Point: TypeAlias = Sequence[float] | Floats

@@ -12,8 +12,8 @@ from wptopt.config import tree as trees
 from wptopt.config.goals import MINUS
 from wptopt.config.study import Study
 from wptopt.errors import DesignError
+from wptopt.model.build import Designs, build
 from wptopt.model.engine import metrics
-from wptopt.model.engine.build import Designs, build
 
 _SAMPLES = 32
 

@@ -18,7 +18,7 @@ from wptopt.export import dxf, kicad, svg
 from wptopt.export.winding import wind
 from wptopt.files import check_replaceable, safe_name, write_atomically
 from wptopt.model.conductors import Trace
-from wptopt.model.engine.design import Design
+from wptopt.model.design import Design
 from wptopt.notation import engineering
 
 _SUFFIXES = {

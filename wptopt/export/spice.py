@@ -10,10 +10,10 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.export.comments import comments
-from wptopt.model.engine.design import Design
+from wptopt.model.design import Design
 from wptopt.model.link import Link, solve
 from wptopt.model.link.circuit import Circuit, Part, rectifier_ratio
-from wptopt.model.losses import self_capacitance
+from wptopt.model.solvers.eddies import self_capacitance
 from wptopt.notation import engineering
 
 _SIDES = ("tx", "rx")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from wptopt.errors import InputError
 from wptopt.export.comments import comments
 from wptopt.measure.terminals import at_terminals, capacitance_warnings, capacitances, review, winding_impedance
-from wptopt.model.engine.design import Design
+from wptopt.model.design import Design
 from wptopt.notation import engineering
 
 _REFERENCE = 50.0  # Ω

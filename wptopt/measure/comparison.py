@@ -18,7 +18,7 @@ from wptopt.measure.measurement import Measurement
 from wptopt.measure.reading import read_measurement
 from wptopt.measure.terminals import at_terminals, capacitance_warnings, capacitances, review, winding_impedance
 from wptopt.model.coil import Coil
-from wptopt.model.engine.design import Design
+from wptopt.model.design import Design
 from wptopt.model.pair import CoilPair
 from wptopt.notation import engineering
 

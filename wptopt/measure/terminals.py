@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.model.engine.design import Design
-from wptopt.model.losses import self_capacitance
+from wptopt.model.design import Design
+from wptopt.model.solvers.eddies import self_capacitance
 from wptopt.notation import engineering
 
 _NODES_PER_DECADE = 5

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,13 +14,14 @@ from wptopt.arrays import Floats
 from wptopt.errors import DesignError
 from wptopt.model import checks
 from wptopt.model.conductors import Conductor
+from wptopt.model.engine import single
+from wptopt.model.engine.batch import Batch
 from wptopt.model.geometry import shapes
+from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.coils import Coils
-from wptopt.model.geometry.winding import SIZE_KEYS, Winding, lay_out
+from wptopt.model.geometry.pose import Pose
+from wptopt.model.geometry.winding import SIZE_KEYS, lay_out
 from wptopt.model.plate import Plate
-
-if TYPE_CHECKING:
-    from wptopt.model.engine.design import Design
 
 
 class _Options(TypedDict, total=False):
@@ -52,7 +53,7 @@ class _RectangleSizes(_Pitch, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Coil:
+class Coil(Assembly):
     """Closed concentric turns in series, in one layer or several.
 
     Build one with `circle`, `square`, `hexagon`, `octagon`, `rectangle` or `from_radii`. Their keywords are the keys
@@ -68,12 +69,6 @@ class Coil:
         Each layer's distance behind the one that faces the gap.
     """
 
-    radii: tuple[float, ...]
-    conductor: Conductor
-    shape: str = "circle"
-    stretch: float = 0.0
-    layer_depths: tuple[float, ...] = (0.0,)
-    backing: tuple[Plate, ...] = ()
     current: float = 1.0
     inductance_model: str = "turn_sum"
 
@@ -92,7 +87,7 @@ class Coil:
         if depths[0]:
             raise DesignError("layer_depths", "must start at 0, the layer that faces the gap")
         faults = checks.Faults(1)
-        as_batch(self).check(faults, ())
+        Coils.of(self, self.inductance_model).check(faults, ())
         faults.check()
 
     @classmethod
@@ -127,32 +122,13 @@ class Coil:
         """A coil with each turn's centre line given."""
         return _wind(checks.one_of("shape", shape, shapes.SIDES), conductor, {"radii": radii, **keys})
 
-    @property
-    def turns(self) -> int:
-        """Turns in each layer."""
-        return len(self.radii)
-
-    @property
-    def layers(self) -> int:
-        """Number of layers."""
-        return len(self.layer_depths)
-
-    def outline(self, radius: float, *, points: int = 128) -> Floats:
-        """The corners (x, y) of the turn at `radius`, counter-clockwise; a circle is drawn with `points` of them."""
-        if self.shape == "circle":
-            angles = np.linspace(0, 2 * np.pi, points, endpoint=False)
-            return np.stack([radius * np.cos(angles), radius * np.sin(angles)], axis=1)
-        corners = shapes.corners(shapes.SIDES[self.shape])
-        outline: Floats = radius * corners + self.stretch * corners * [0, 1]
-        return outline
-
     def metric(self, name: str, *, frequency: float | None = None) -> float:
         """A metric of this coil alone, named without ``tx.``; at DC unless `frequency` (Hz) is given."""
-        return self._alone(frequency).metric(f"tx.{name}")
+        return single.metric(self._alone(frequency), f"tx.{name}")
 
     def flux_density(self, points: ArrayLike) -> Floats:
         """B (T) of the coil's DC `current` at `points` (..., 3), with the coil placed as a transmitter."""
-        field: Floats = self._alone(None).checked_flux_density(points)
+        field: Floats = single.checked_flux_density(self._alone(None), points)
         return field
 
     @cached_property
@@ -180,34 +156,16 @@ class Coil:
         """Mass of the winding's metal and the plates, kg."""
         return self.metric("mass")
 
-    def _alone(self, frequency: float | None) -> Design:
-        from wptopt.model.engine.design import Design  # which is built on this module
-
-        return Design(self, frequency=frequency)
-
-
-def as_batch(coil: Coil) -> Coils:
-    """`coil` as a batch of one."""
-    first = np.zeros(1, dtype=np.int64)
-    radii, depths = np.array([coil.radii]), np.array([coil.layer_depths])
-    winding = Winding(radii, first + coil.turns, np.array([float(coil.stretch)]), depths, first + coil.layers)
-    return Coils(coil.shape, coil.inductance_model, winding, [coil.conductor], first, [coil.backing], first)
+    def _alone(self, frequency: float | None) -> Batch:
+        if frequency is not None:
+            checks.positive("frequency", frequency)
+        return Batch.of_one([Coils.of(self, self.inductance_model)], [self.current], Pose(), frequency)
 
 
 def from_batch(coils: Coils, row: int, current: float = 1.0) -> Coil:
     """One row of a batch. The batch has been checked, so the row is not checked again."""
-    radii, turns, stretch, depths, layers = (column[row] for column in coils.winding)
     coil = object.__new__(Coil)
-    vars(coil).update(
-        radii=tuple(radii[:turns].tolist()),
-        conductor=coils.conductors[coils.conductor_index[row]],
-        shape=coils.shape,
-        stretch=float(stretch),
-        layer_depths=tuple(depths[:layers].tolist()),
-        backing=coils.backings[coils.backing_index[row]],
-        current=current,
-        inductance_model=coils.inductance_model,
-    )
+    vars(coil).update(vars(coils.assembly(row)), current=current, inductance_model=coils.inductance_model)
     return coil
 
 

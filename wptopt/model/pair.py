@@ -14,7 +14,8 @@ from wptopt.arrays import Floats
 from wptopt.errors import DesignError
 from wptopt.model import checks
 from wptopt.model.coil import Coil
-from wptopt.model.engine.design import Design, emit
+from wptopt.model.design import Design
+from wptopt.model.engine.single import emit
 from wptopt.model.geometry.pose import POSE_UNITS, Pose
 from wptopt.model.link import Link
 from wptopt.warning_kinds import distinct_warnings

@@ -17,7 +17,7 @@ from wptopt.report.theme import BLUE, GREEN, MUTED, VERMILION, Spec, plain
 
 if TYPE_CHECKING:
     from wptopt.model.coil import Coil
-    from wptopt.model.engine.design import Design
+    from wptopt.model.design import Design
 
 _STYLES = ({"color": BLUE}, {"color": VERMILION, "dash": "dash"}, {"color": GREEN, "dash": "dot"})
 _SECONDS = 2.0  # for one scan, by the model's own estimate

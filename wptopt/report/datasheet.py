@@ -24,7 +24,7 @@ from wptopt.report.theme import Spec
 
 if TYPE_CHECKING:
     from wptopt.config import Study
-    from wptopt.model.engine.design import Design
+    from wptopt.model.design import Design
 
 
 def datasheet_page(study: Study) -> str:

@@ -13,7 +13,7 @@ from wptopt.report.scene import PAINTS, scene, unpack
 from wptopt.report.theme import Spec
 
 if TYPE_CHECKING:
-    from wptopt.model.engine.design import Design
+    from wptopt.model.design import Design
 
 _BOX = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 

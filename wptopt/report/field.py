@@ -14,7 +14,7 @@ from wptopt.report.scene import scene
 from wptopt.report.theme import SEQUENTIAL, Spec, colour_bar
 
 if TYPE_CHECKING:
-    from wptopt.model.engine.design import Design
+    from wptopt.model.design import Design
 
 _POINTS = 6000
 _POINTS_WITH_PLATES = 2400

@@ -9,7 +9,8 @@ from wptopt.config.goals import unit_of
 from wptopt.config.loading import Config, load_design
 from wptopt.errors import InputError
 from wptopt.model.coil import Coil
-from wptopt.model.engine.design import Design, emit
+from wptopt.model.design import Design
+from wptopt.model.engine.single import emit
 from wptopt.model.pair import CoilPair
 from wptopt.report.drawing import coils_figure
 from wptopt.report.field import field_figure

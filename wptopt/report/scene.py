@@ -25,7 +25,7 @@ from wptopt.report.theme import BLUE, VERMILION, Spec
 
 if TYPE_CHECKING:
     from wptopt.model.coil import Coil
-    from wptopt.model.engine.design import Design
+    from wptopt.model.design import Design
     from wptopt.model.plate import Plate
 
 PAINTS = {"tx": VERMILION, "rx": BLUE, "ferrite": "#4a4f57", "aluminium": "#a9b4c2", "copper": "#d9a441"}

@@ -9,9 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from wptopt.arrays import Floats, Ints
+from wptopt.diagnostics import Diagnostic
 from wptopt.errors import DesignError
 from wptopt.model.checks import Faults
 from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.pose import Pose
 from wptopt.model.link import Link
 
 SIDES = ("tx", "rx")
@@ -53,6 +55,19 @@ class Batch:
     envelope: Floats | None = None
     probes: Mapping[str, Floats] = field(default_factory=dict)
 
+    @classmethod
+    def of_one(cls, coils: Sequence[Coils], currents: Sequence[float], pose: Pose, frequency: float | None) -> Batch:
+        """One design without link, envelope or probes."""
+        return cls(
+            coils=tuple(coils),
+            index=np.zeros((1, len(coils)), dtype=np.int64),
+            currents=np.array([currents], dtype=float),
+            poses=np.array([pose], dtype=float),
+            frequency=np.array([frequency or 0.0], dtype=float),
+            faults=Faults(1),
+            link_index=np.zeros(1, dtype=np.int64),
+        )
+
     def __len__(self) -> int:
         return len(self.poses)
 
@@ -82,7 +97,7 @@ class Outcome:
         One array for each metric, NaN where the design cannot be built.
     fault
         0 for a design that can be built; otherwise above 0, and growing with the overlap.
-    errors, warnings
+    errors, warnings, diagnostics
         For each design, why it cannot be built and where its models are out of range. Empty unless asked for.
     """
 
@@ -90,3 +105,4 @@ class Outcome:
     fault: Floats
     errors: list[DesignError | None] = field(default_factory=list)
     warnings: list[Sequence[str]] = field(default_factory=list)
+    diagnostics: list[Sequence[Diagnostic]] = field(default_factory=list)

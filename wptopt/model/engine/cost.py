@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from wptopt.model.air.coupling import INTEGRAL_PER_PAIR
 from wptopt.model.conductors import Litz, Trace, Wire
 from wptopt.model.engine.batch import Batch
 from wptopt.model.engine.envelope import typical_poses
 from wptopt.model.engine.metrics import Metric
 from wptopt.model.geometry.pose import OFFSET_X, OFFSET_Y, TILT_X, TILT_Y
+from wptopt.model.solvers.air.coupling import INTEGRAL_PER_PAIR
 
 _OVERHEAD, _COAXIAL_PER_PAIR, _POLYGON_PER_PAIR = 3e-6, 5e-9, 1.5e-7
 _POSED_OVERHEAD, _LINK = 1.5e-4, 3e-4

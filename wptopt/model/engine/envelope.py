@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wptopt.arrays import Bools, Floats, Ints
+from wptopt.diagnostics import Diagnostic
 from wptopt.model.engine.batch import Batch
 from wptopt.model.engine.metrics import Metric
 from wptopt.model.engine.scan import ROUNDING, Measure, Scan
@@ -22,7 +23,7 @@ _GRID_VALUES = 100_000
 
 
 def statistics(
-    batch: Batch, designs: Ints, metrics: Sequence[Metric], measure: Measure, warn: Callable[[Ints, str], None]
+    batch: Batch, designs: Ints, metrics: Sequence[Metric], measure: Measure, note: Callable[[Ints, Diagnostic], None]
 ) -> dict[str, Floats]:
     """Each of `metrics`, all of them statistics, for `designs`."""
     folded = _box(batch, designs, fold=True)
@@ -37,7 +38,7 @@ def statistics(
         if not wanted:
             continue
         intervals, coarse = grid_intervals(batch, designs, low, high)
-        warn(designs[coarse], "the envelope is too wide for its gap to be scanned finely; an extreme may be missed")
+        note(designs[coarse], Diagnostic("coarse_envelope", "envelope"))
         for alike in groups(*intervals.T):
             poses = np.prod(intervals[alike[0]] + 1)
             for rows in np.array_split(alike, -(-len(alike) * poses // _GRID_VALUES)):
@@ -45,7 +46,7 @@ def statistics(
                 scan = Scan(designs[rows], *grid, list(wanted.values()), measure)
                 for (name, part), metric in wanted.items():
                     found[name, part][rows] = scan.statistic(metric, part)
-                warn(designs[rows][scan.has_null], "the coupling changes sign within the envelope: there is a null")
+                note(designs[rows][scan.has_null], Diagnostic("coupling_null", "envelope"))
 
     def result(metric: Metric) -> Floats:
         if metric.statistic != "spread":

@@ -26,7 +26,7 @@ _ROWS_AT_A_TIME = {False: 50_000, True: 8}  # a row with plates keeps a factoris
 
 
 def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Outcome:
-    """The metrics called `names`. With `explain`, also each design's error or warnings."""
+    """The metrics called `names`. With `explain`, also each design's error or diagnostics."""
     metrics = resolve(batch, list(dict.fromkeys(names)))
     nominal = [metric for metric in metrics if not metric.statistic]
     over_envelope = [metric for metric in metrics if metric.statistic]
@@ -38,7 +38,7 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
             for metric, row in zip(nominal, _read(some, nominal), strict=True):
                 values[metric.name][some.designs] = row
         if over_envelope and len(designs := _sound(ledger)):
-            found = envelope.statistics(batch, designs, over_envelope, partial(_measure, ledger), ledger.warn)
+            found = envelope.statistics(batch, designs, over_envelope, partial(_measure, ledger), ledger.note)
             for name, row in found.items():
                 values[name][designs] = row
     fault = ledger.faults.amount
@@ -47,10 +47,11 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
     if not explain:
         return Outcome(values, fault)
     errors: list[DesignError | None] = [None] * len(batch)
-    warnings = ledger.warnings()
+    diagnostics = ledger.diagnostics()
     for design in np.flatnonzero(fault).tolist():
-        errors[design], warnings[design] = ledger.faults.error(design), ()
-    return Outcome(values, fault, errors, warnings)
+        errors[design], diagnostics[design] = ledger.faults.error(design), ()
+    warnings: list[Sequence[str]] = [tuple(each.message for each in found) for found in diagnostics]
+    return Outcome(values, fault, errors, warnings, diagnostics)
 
 
 def prepare(batch: Batch, *, explain: bool, forces: bool = False) -> Ledger:

@@ -3,11 +3,12 @@
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
+from wptopt.diagnostics import Diagnostic
 from wptopt.errors import DesignError
-from wptopt.model.air.fields import air_field, distance
 from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.states import States
 from wptopt.model.rows import groups
+from wptopt.model.solvers.air.fields import air_field, distance
 
 _SCREENED = 0.01  # of the field in air; the plates' share is good to a few thousandths of that
 
@@ -43,10 +44,9 @@ def _source_share(states: States, side: int, points: Floats) -> Floats:
         coil = states.coil(side, rows[0])
         apart = distance(coil, side, states.poses[rows], points[rows])
         shares[rows] = np.clip(2 * apart / max(coil.conductor.width, coil.conductor.height) - 1, 0, 1)
-        states.warn(
+        states.note(
             rows[((apart > 0) & (apart < response.near_distance)).any(axis=1)],
-            f"{SIDES[side]}: the field is taken within a width of its conductor, in which current crowds at the edges, "
-            "so it may be off by more than 20 %",
+            Diagnostic("probe_near_conductor", SIDES[side]),
         )
     return shares
 
@@ -55,10 +55,9 @@ def probe(states: States, name: str) -> Floats:
     """RMS flux density at a probe, T."""
     wound, added = (part[:, 0] for part in _fields(states, states.batch.probes[name][states.designs, None]))
     field = np.asarray(np.linalg.norm(wound + added, axis=1))
-    states.warn(
+    states.note(
         np.flatnonzero(field < _SCREENED * np.linalg.norm(wound, axis=1)),
-        f"field.{name}: the plates cancel over {100 * (1 - _SCREENED):.0f} % of the windings' field there, "
-        "and what is left may be off by more than 20 %",
+        Diagnostic.of("probe_screened", f"field.{name}", share=1 - _SCREENED),
     )
     inside = np.isnan(field) & np.isfinite(states.currents).all(axis=1)
     states.ledger.faults.refuse(states.designs[inside], DesignError(f"probes.{name}", "lies in a conductor; move it"))

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wptopt.arrays import Bools, Floats, Ints
-from wptopt.model.coil import Coil, from_batch
+from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y, matrices
 
 if TYPE_CHECKING:
-    from wptopt.model.losses.equivalent import Equivalent
+    from wptopt.model.solvers.eddies.equivalent import Equivalent
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +57,9 @@ class Sources:
             poses[:, [OFFSET_X, OFFSET_Y, GAP]] += levers - origins
         return cls(tuple(new), index, poses, moved, origins, levers)
 
-    def coil(self, side: int, row: int) -> Coil:
+    def coil(self, side: int, row: int) -> Assembly:
         """One row's coil."""
-        return from_batch(self.coils[side], self.index[row, side])
+        return self.coils[side].assembly(self.index[row, side])
 
 
 def _extended(coils: Coils, changed: Sequence[tuple[int, Equivalent]]) -> Coils:

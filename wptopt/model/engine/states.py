@@ -12,22 +12,23 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats, Ints
+from wptopt.diagnostics import Diagnostic
 from wptopt.errors import DesignError
 from wptopt.model import link
-from wptopt.model.air.coupling import air_coupling, filaments_needed
-from wptopt.model.air.fields import to_winding, to_world
-from wptopt.model.air.loops import MAX_FILAMENTS
-from wptopt.model.coil import Coil, from_batch
 from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.ledger import Ledger
 from wptopt.model.engine.sources import Sources
+from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.clearance import clearance
 from wptopt.model.geometry.pose import Pose
 from wptopt.model.rows import groups
+from wptopt.model.solvers.air.coupling import air_coupling, filaments_needed
+from wptopt.model.solvers.air.fields import to_winding, to_world
+from wptopt.model.solvers.air.loops import MAX_FILAMENTS
 
 if TYPE_CHECKING:
-    from wptopt.model.losses import Eddies, Response
-    from wptopt.model.plates import Reaction
+    from wptopt.model.solvers.eddies import Eddies, Response
+    from wptopt.model.solvers.plates import Reaction
 
 _Result = TypeVar("_Result")
 _ROUNDING = 1e-11
@@ -54,18 +55,18 @@ class States:
         """Whether the property `name` has been read."""
         return name in vars(self)
 
-    def coil(self, side: int, row: int) -> Coil:
+    def coil(self, side: int, row: int) -> Assembly:
         """One row's coil."""
-        return from_batch(self.batch.coils[side], self.index[row, side])
+        return self.batch.coils[side].assembly(self.index[row, side])
 
     def pose(self, row: int) -> Pose:
         """One row's pose."""
         return Pose(*self.poses[row].tolist())
 
-    def warn(self, rows: Ints | list[int], text: str) -> None:
-        """Attach a warning to the designs of `rows`."""
+    def note(self, rows: Ints | list[int], diagnostic: Diagnostic) -> None:
+        """Attach a diagnostic to the designs of `rows`."""
         if self.ledger.explain and len(rows):
-            self.ledger.warn(self.designs[rows], text)
+            self.ledger.note(self.designs[rows], diagnostic)
 
     def attempt(
         self, rows: Ints | list[int], key: str, function: Callable[..., _Result], *args: object
@@ -99,9 +100,9 @@ class States:
         filaments = np.ones((len(self), 2), dtype=np.int64)
         if tx.is_trace or rx.is_trace:
             filaments = filaments_needed(tx, rx, self.index, self.clearance)
-            self.warn(
+            self.note(
                 np.flatnonzero(filaments.max(axis=1) > MAX_FILAMENTS),
-                "the coils are very close for so wide a trace: the force may be off by more than 1 %",
+                Diagnostic("wide_trace_force", "gap"),
             )
         tx, rx = self.sources.coils
         return air_coupling(tx, rx, self.sources.index, self.sources.poses, filaments, forces=self.ledger.forces)
@@ -111,13 +112,13 @@ class States:
         """The plates' solution for each row; empty without plates."""
         if not self.batch.has_plates:
             return {}
-        from wptopt.model import plates
+        from wptopt.model.solvers import plates
 
         def solve(row: int) -> Reaction:
             rx = self.coil(1, row) if self.batch.is_pair else None
             reaction = plates.solve(self.coil(0, row), rx, self.pose(row), float(self.frequency[row]))
-            for text in reaction.warnings if self.ledger.explain else ():
-                self.warn([row], text)
+            for diagnostic in reaction.diagnostics:
+                self.note([row], diagnostic)
             return reaction
 
         solved = {row: self.attempt([row], "", solve, row) for row in range(len(self))}
@@ -128,7 +129,7 @@ class States:
         """The same for the `sources`."""
         if not self.reactions:
             return {}
-        from wptopt.model import plates
+        from wptopt.model.solvers import plates
 
         solved, sources = dict(self.reactions), self.sources
         for row in (row for row in self.reactions if sources.moved[row].any()):
@@ -154,7 +155,7 @@ class States:
 
     def responses(self, side: int) -> Iterator[tuple[Ints, Response]]:
         """Sets of rows that share a coil and a frequency, with that winding's eddy-current response."""
-        from wptopt.model import losses
+        from wptopt.model.solvers import eddies as losses
 
         for rows in groups(self.index[:, side], self.frequency):
             coil, frequency = self.coil(side, rows[0]), float(self.frequency[rows[0]])
@@ -169,12 +170,17 @@ class States:
             for rows, response in () if self.batch.is_dc else self.responses(side):
                 if not self.reactions:
                     found.append((rows, response.in_air))
-                for text in response.warnings:
-                    self.warn(rows, f"{SIDES[side]}: {text}")
+                for diagnostic in response.diagnostics:
+                    self.note(rows, diagnostic.on(SIDES[side]))
                 for row in rows if self.reactions else ():
                     if reaction := self.reactions.get(row):
                         pose, sites = self.poses[[row]], response.sites(reaction.axisymmetric)
-                        field = to_winding(side, pose, reaction.field(to_world(side, pose, sites), rough=True)[[side]])
+                        field = np.zeros((1, *sites.shape), dtype=complex)
+                        if self.batch.is_pair:
+                            exchange = reaction.exchange_field(side, to_world(side, pose, sites)[0])
+                            field += to_winding(side, pose, exchange[[side]])
+                        if isolated := reaction.isolated(side):
+                            field += isolated.field(sites)
                         found.append((np.array([row]), response.in_field(field, reaction.axisymmetric)))
         return self._eddies[side]
 
@@ -241,7 +247,7 @@ class States:
 
     def self_capacitance(self, side: int) -> Floats:
         """The winding's equivalent parallel capacitance, F."""
-        from wptopt.model import losses
+        from wptopt.model.solvers import eddies as losses
 
         values = np.full(len(self), np.nan)
         for rows in groups(self.index[:, side]):

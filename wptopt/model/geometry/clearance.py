@@ -7,7 +7,6 @@ import itertools
 import numpy as np
 
 from wptopt.arrays import Floats, Ints
-from wptopt.model.coil import from_batch
 from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y, ROTATION, TILT_X, Pose
 from wptopt.model.geometry.solids import separation
@@ -45,7 +44,7 @@ def clearance(tx: Coils, rx: Coils, index: Ints, poses: Floats) -> Floats:
     # A tilted trace needs a true distance to choose its filaments by.
     loose = (tx.is_trace or rx.is_trace) & poses[:, TILT_X:].any(axis=1)
     for row in np.flatnonzero(bound < np.where(loose, np.maximum(*widths), 1e-3 * np.minimum(*widths))):
-        exact = separation(from_batch(tx, index[row, 0]), from_batch(rx, index[row, 1]), Pose(*poses[row]))
+        exact = separation(tx.assembly(index[row, 0]), rx.assembly(index[row, 1]), Pose(*poses[row]))
         bound[row] = max(exact, bound[row]) if exact else min(bound[row], 0.0)
     return bound
 

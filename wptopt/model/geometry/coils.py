@@ -12,8 +12,10 @@ from wptopt.arrays import Floats, Ints
 from wptopt.errors import DesignError
 from wptopt.model.checks import MAX_PLATES, MAX_TURNS, Faults, one_of
 from wptopt.model.conductors import Conductor, Litz, Trace
-from wptopt.model.geometry import shapes
-from wptopt.model.geometry.winding import Winding
+from wptopt.model.geometry import shapes, symmetry
+from wptopt.model.geometry.assembly import Assembly
+from wptopt.model.geometry.symmetry import Symmetry
+from wptopt.model.geometry.winding import CentreLines
 from wptopt.model.materials import METALS
 from wptopt.model.plate import Plate
 from wptopt.notation import engineering
@@ -34,7 +36,7 @@ class Coils:
 
     shape: str
     inductance_model: str
-    winding: Winding
+    winding: CentreLines
     conductors: Sequence[Conductor]
     conductor_index: Ints
     backings: Sequence[tuple[Plate, ...]]
@@ -43,9 +45,30 @@ class Coils:
     def __len__(self) -> int:
         return len(self.conductor_index)
 
+    @classmethod
+    def of(cls, assembly: Assembly, inductance_model: str = "turn_sum") -> Coils:
+        """A batch of one."""
+        first = np.zeros(1, dtype=np.int64)
+        radii, depths = np.array([assembly.radii]), np.array([assembly.layer_depths])
+        stretch = np.array([float(assembly.stretch)])
+        winding = CentreLines(radii, first + assembly.turns, stretch, depths, first + assembly.layers)
+        return cls(assembly.shape, inductance_model, winding, [assembly.conductor], first, [assembly.backing], first)
+
+    def assembly(self, row: int) -> Assembly:
+        """One row."""
+        radii, turns, stretch, depths, layers = (column[row] for column in self.winding)
+        return Assembly(
+            radii=tuple(radii[:turns].tolist()),
+            conductor=self.conductors[self.conductor_index[row]],
+            shape=self.shape,
+            stretch=float(stretch),
+            layer_depths=tuple(depths[:layers].tolist()),
+            backing=self.backings[self.backing_index[row]],
+        )
+
     def take(self, rows: Ints) -> Coils:
         """The batch of the given rows."""
-        winding = Winding._make(column[rows] for column in self.winding)
+        winding = CentreLines._make(column[rows] for column in self.winding)
         conductors, backings = self.conductor_index[rows], self.backing_index[rows]
         return Coils(self.shape, self.inductance_model, winding, self.conductors, conductors, self.backings, backings)
 
@@ -59,6 +82,16 @@ class Coils:
     def sides(self) -> int:
         """Sides of a turn; 0 for a circle."""
         return shapes.SIDES[self.shape]
+
+    @cached_property
+    def winding_symmetry(self) -> Symmetry:
+        """What all rows' windings have."""
+        return symmetry.of_winding(self.shape, float(np.abs(self.winding.stretch).max(initial=0.0)))
+
+    @cached_property
+    def symmetry(self) -> Symmetry:
+        """What all rows have, with their plates."""
+        return min(self.winding_symmetry, *map(symmetry.of_plates, self.backings))
 
     @property
     def is_trace(self) -> bool:

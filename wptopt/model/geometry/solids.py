@@ -9,9 +9,9 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.compiling import kernel
-from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
 from wptopt.model.geometry import shapes
+from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.pose import Pose
 
 _CONTACT = 1e-3
@@ -33,7 +33,7 @@ class Solid(NamedTuple):
     heights: Floats
 
     @classmethod
-    def of(cls, coil: Coil, behind: int, *, plates: bool = True) -> Solid:
+    def of(cls, coil: Assembly, behind: int, *, plates: bool = True) -> Solid:
         """`coil`, stacked towards ``behind * z``."""
         width, height = coil.conductor.width / 2, coil.conductor.height / 2
         section = (width, height, 0.0) if isinstance(coil.conductor, Trace) else (0.0, 0.0, width)
@@ -55,7 +55,7 @@ class Solid(NamedTuple):
         return result
 
 
-def separation(tx: Coil, rx: Coil, pose: Pose) -> float:
+def separation(tx: Assembly, rx: Assembly, pose: Pose) -> float:
     """A lower bound on the distance between the two assemblies, at least about half the true one; 0 if they touch."""
     first, second = Solid.of(tx, -1), Solid.of(rx, 1)
     contact = _CONTACT * min(max(coil.conductor.width, coil.conductor.height) for coil in (tx, rx))

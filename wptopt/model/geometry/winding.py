@@ -19,7 +19,7 @@ _AGREEMENT = 1e-4
 """How closely, relative to the coil's radius, a surplus size must agree with the others."""
 
 
-class Winding(NamedTuple):
+class CentreLines(NamedTuple):
     """Centre lines of a batch of coils. Rows are padded by repeating their last turn or layer."""
 
     radii: Floats
@@ -49,7 +49,7 @@ class Winding(NamedTuple):
         return pitch - width * (key == "spacing")
 
 
-def lay_out(keys: Mapping[str, Any], shape: str, width: Floats, faults: Faults) -> Winding:
+def lay_out(keys: Mapping[str, Any], shape: str, width: Floats, faults: Faults) -> CentreLines:
     """Place the turns and layers that `keys` describe; each value is a number or an array with one for each row."""
     for key in (*_ROUND, "radii") if shape == "rectangle" else _OBLONG:
         if key in keys:
@@ -66,7 +66,7 @@ def lay_out(keys: Mapping[str, Any], shape: str, width: Floats, faults: Faults) 
         turns, stretch, used = np.full(len(width), radii.shape[1]), np.zeros(len(width)), ["radii"]
     else:
         radii, turns, stretch, used = _from_sizes(given, shape, width)
-    winding = Winding(radii, turns, stretch, *_stack(keys, faults))
+    winding = CentreLines(radii, turns, stretch, *_stack(keys, faults))
     for key in given:
         if key not in used:
             _check_surplus(key, given[key], used, keys, winding, width, faults)
@@ -138,7 +138,13 @@ def _steps(turns: Ints, ratio: Floats | None) -> Floats:
 
 
 def _check_surplus(
-    key: str, value: Floats, used: list[str], keys: Mapping[str, Any], winding: Winding, width: Floats, faults: Faults
+    key: str,
+    value: Floats,
+    used: list[str],
+    keys: Mapping[str, Any],
+    winding: CentreLines,
+    width: Floats,
+    faults: Faults,
 ) -> None:
     """A key that the winding does not need is an error unless it agrees."""
     others = ", ".join(name for name in used if name in keys)

@@ -1,10 +1,11 @@
-"""Warnings about one operating point of a link."""
+"""Diagnostics of one operating point of a link."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from wptopt.arrays import Complexes
+from wptopt.diagnostics import Diagnostic
 from wptopt.model.link.circuit import Circuit, Phasor, rectifier_ratio
 from wptopt.model.link.spec import Link
 
@@ -13,26 +14,20 @@ _BAND = 4.0 ** (np.sinh(np.linspace(-8, 8, 1200)) / np.sinh(8))
 _THIRD_HARMONIC = 0.15  # of the fundamental; at this level a transient simulation gives about 7 % less power
 
 
-def warnings(link: Link, z: Complexes, omega: float, load: float) -> list[str]:
-    """Warnings for a tuned `link` with coil impedance `z` (2, 2) at angular frequency `omega`."""
+def diagnostics(link: Link, z: Complexes, omega: float, load: float) -> list[Diagnostic]:
+    """Diagnostics of a tuned `link` with coil impedance `z` (2, 2) at angular frequency `omega`."""
     circuit = Circuit.of(link)
     resistance = load * rectifier_ratio(link)
     found = []
     with np.errstate(all="ignore"):
         if _splits(circuit, z, omega, resistance):
             other = {"series": "a higher", "parallel": "a lower", "lcc": "another"}[link.network("rx")]
-            found.append(
-                "frequency splitting: at this coupling and load the link has extra resonances, which can mislead a"
-                f" controller that tracks phase; it ends with less coupling or {other} load resistance"
-            )
+            found.append(Diagnostic.of("frequency_splitting", "link", change=other))
         if link.rectifier != "none" and _third_harmonic(circuit, z, omega, resistance) > _THIRD_HARMONIC:
-            found.append(
-                "the receiver filters the rectifier's harmonics too little for first-harmonic analysis:"
-                " check the power and input phase in a transient simulation"
-            )
+            found.append(Diagnostic("harmonics", "link"))
         across = circuit.solve(z, omega, resistance).part_voltages
     found += [
-        f"the {side} filter capacitor carries a higher voltage than {side}.capacitor_voltage"
+        Diagnostic("filter_voltage", side)
         for side in ("tx", "rx")
         if abs(across.get(f"{side}_filter_capacitance", 0)) > abs(across[f"{side}_capacitance"])
     ]

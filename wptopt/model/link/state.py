@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
+from wptopt.diagnostics import Diagnostic
 from wptopt.model.link import checks
 from wptopt.model.link.circuit import Circuit, rectifier_ratio
 from wptopt.model.link.spec import Link
@@ -50,13 +51,13 @@ class LinkState:
     input_phase: Floats
     capacitor_voltage: Floats
 
-    def warnings(self, row: int) -> list[str]:
-        """What the user should know about one operating point. The texts hold no figures, so repeats can be merged."""
+    def diagnostics(self, row: int) -> list[Diagnostic]:
+        """What the user should know about one operating point."""
         if np.isinf(self.source_voltage[row]):
-            return ["the coils are not coupled at some pose, so no source voltage delivers the link's power there"]
+            return [Diagnostic("uncoupled", "link")]
         if not np.isfinite(self.efficiency[row]):
             return []
-        return checks.warnings(self.link, self.z[row], 2 * np.pi * self.frequency[row], self.load[row])
+        return checks.diagnostics(self.link, self.z[row], 2 * np.pi * self.frequency[row], self.load[row])
 
 
 def solve(link: Link, z: Complexes, frequency: Floats | float, *, load: Floats | float | None = None) -> LinkState:

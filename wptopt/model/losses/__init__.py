@@ -1,6 +1,0 @@
-"""Conductors at frequency: skin and proximity effects, and self-capacitance."""
-
-from wptopt.model.losses.capacitance import self_capacitance
-from wptopt.model.losses.winding import Eddies, Response, response
-
-__all__ = ["Eddies", "Response", "response", "self_capacitance"]

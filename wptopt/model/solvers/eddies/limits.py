@@ -1,0 +1,48 @@
+"""Where the loss model stops holding. The bounds are read from the errors that studies/validate_losses.py prints."""
+
+import math
+
+from wptopt.diagnostics import Diagnostic
+from wptopt.model.conductors import Conductor, Litz, Trace
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.assembly import Assembly
+from wptopt.model.solvers.eddies.round import bundle_reflection
+
+MAX_FREQUENCY = 30e6
+_THICK, _WIDE = 0.05, 0.4
+"""Bounds on the conductor's width × height, and on its width², over the square of the turns' radius."""
+_CORNERS = 0.04
+"""Bound on the conductor's width over the turns' radius and the number of sides."""
+
+
+def diagnostics(coil: Assembly, frequency: float, depth: float) -> list[Diagnostic]:
+    """Why the impedance of `coil` may be off at this `frequency` and skin `depth`."""
+    conductor = coil.conductor
+    found = []
+    if frequency > MAX_FREQUENCY * (1 + 1e-9):
+        found.append(Diagnostic.of("high_frequency", frequency=frequency, limit=MAX_FREQUENCY))
+    if isinstance(conductor, Litz) and conductor.strands > 1 and conductor.strand_diameter > 4 * depth:
+        found.append(Diagnostic.of("thick_strands", depths=conductor.strand_diameter / depth))
+    radii = [radius + min(coil.stretch, 0) for radius in coil.radii]
+    bending = sum(1 / radius for radius in radii) / sum(radii)
+    sides, mean = shapes.SIDES[coil.shape], sum(radii) / coil.turns + abs(coil.stretch) / 2
+    wide = _WIDE / 2 if coil.stretch else _WIDE  # the eddy currents of a rectangle's opposite sides do not interact
+    if conductor.width * conductor.height * bending > _THICK or conductor.width**2 * bending > wide:
+        found.append(Diagnostic("large_conductor"))
+    elif sides and conductor.width / (sides * mean) > _CORNERS:
+        found.append(Diagnostic("cut_corners"))
+    return found
+
+
+def near_distance(coil: Assembly, depth: float) -> float:
+    """Within this distance of a conductor's surface, the field shows how current crowds at its edges, m.
+
+    The equivalent winding has only the current's centre right. The error again goes as the distance squared.
+    """
+    return max(coil.conductor.width, coil.conductor.height) * math.sqrt(_expelled(coil.conductor, depth))
+
+
+def _expelled(conductor: Conductor, depth: float) -> float:
+    if isinstance(conductor, Trace):
+        return 1 / (1 + (4 * depth**2 / conductor.area) ** 2)
+    return abs(bundle_reflection(conductor, depth).real)

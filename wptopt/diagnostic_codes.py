@@ -18,8 +18,9 @@ _DOUBTS = {
     "thick_conductor": (
         "{part}: the conductor is thick for so small a coil, so its inductance may be off by more than 1 %"
     ),
-    "few_strands": ("{part}: the litz has few strands for so small a coil, "
- "so its inductance may be low by more than 1 %"),
+    "few_strands": (
+        "{part}: the litz has few strands for so small a coil, so its inductance may be low by more than 1 %"
+    ),
     "formula_range": (
         "{part}: the winding {cause} {model}, which assumes dense, even turns: it differs from the turn sum by "
         "{error:+.1f %}; use inductance_model: turn_sum"

@@ -128,7 +128,8 @@ def test_the_quick_field_on_a_winding_is_the_careful_one(offset, distance):
     reaction = solve(coil, coil, Pose(0.008, offset), 1e5)
     for side, (x, z) in enumerate([(0.0, 0.0), (offset, 0.008)]):
         points = np.array([[x + 0.6 * r, 0.8 * r, z] for r in coil.radii])
-        assert close(reaction.field(points, rough=True)[side], reaction.field(points)[side], 0.01)
+        isolated = reaction.isolated(side).field(points - [x, 0, z]) * ([-1, -1, 1] if side else 1)  # rx is mirrored
+        assert close(isolated + reaction.exchange_field(side, points)[side], reaction.field(points)[side], 0.01)
 
 
 def test_the_peak_flux_density_is_the_field_inside_a_thin_ferrite():

@@ -9,7 +9,6 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from wptopt.model.solvers.plates.stack import stack_on
 from wptopt.arrays import Complexes, Floats
 from wptopt.diagnostics import Diagnostic
 from wptopt.formulas._loop import MU0
@@ -25,6 +24,7 @@ from wptopt.model.solvers.plates.reaction import Isolated, Solution
 from wptopt.model.solvers.plates.side import Frame, Part, Side
 from wptopt.model.solvers.plates.slab import distance, extent, slabs_of
 from wptopt.model.solvers.plates.source import half_size
+from wptopt.model.solvers.plates.stack import stack_on
 
 _SIDES = ("tx", "rx")
 _MOST_WEAKENED = (12, 100)  # for turns with corners, which the ripple ignores, and for circles

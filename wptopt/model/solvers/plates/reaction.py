@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np

@@ -25,6 +25,7 @@ from wptopt.model.geometry.coils import Coils
 from wptopt.model.solvers.air.bessel import bessel, bessel_table
 from wptopt.model.solvers.air.line_integral import integrated_coupling
 from wptopt.model.solvers.air.loops import Loops
+from wptopt.model.solvers.air.segments import segment_potential
 from wptopt.model.solvers.air.spectral import panels, spectral_coupling
 
 WIRE = Wire(1e-3)
@@ -224,3 +225,25 @@ def test_a_point_in_a_conductor_has_no_field():
     with pytest.raises(wptopt.InputError, match=r"probes\.here"):
         wptopt.evaluate(design | {"probes": {"here": ["20 mm", 0, 0]}})
     assert wptopt.evaluate(design | {"probes": {"here": [0, 0, 0]}})["field.here"] == pytest.approx(MU0 * 5 / 0.04)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_blur_adds_to_every_squared_distance(shape):
+    coil, blur = random_coil(np.random.default_rng(7), shape), 3e-3
+    sources, tangents = elements(coil, -1, 200)
+    points = np.vstack([sources[::173], [[0, 0, 0], [0.01, 0.02, 0.005]]])  # on the filaments, and off them
+    arms = points[:, None] - sources
+    distances = np.sqrt((arms**2).sum(axis=2, keepdims=True) + blur**2)
+    potential, field = Loops.of(coil).potential_and_field(points, blur)
+    assert potential == pytest.approx(1e-7 * (tangents / distances).sum(axis=1), rel=1e-9, abs=1e-18)
+    assert field == pytest.approx(1e-7 * (np.cross(tangents, arms) / distances**3).sum(axis=1), rel=1e-9, abs=1e-16)
+
+
+def test_the_potential_of_open_segments():
+    rng = np.random.default_rng(2)
+    starts, steps, points = rng.normal(size=(4, 3)), rng.normal(size=(4, 2)), rng.normal(size=(5, 3))
+    nodes, weights = np.polynomial.legendre.leggauss(100)
+    sources = starts + np.multiply.outer((nodes + 1) / 2, np.c_[steps, np.zeros(4)])
+    distances = np.sqrt(((points[:, None, None] - sources) ** 2).sum(axis=3) + 0.3**2)
+    expected = 1e-7 * (weights / 2) @ (1 / distances) @ steps
+    assert segment_potential(starts, steps, points, 0.3) == pytest.approx(expected, rel=1e-11, abs=0)

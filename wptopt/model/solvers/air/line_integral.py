@@ -42,17 +42,13 @@ _POINTS = _RULE.shape[1]
 def integrated_coupling(tx: Loops, rx: Loops, poses: Floats) -> Floats:
     """M, then force and torque on rx per A², shape (n, 7)."""
     result = np.zeros((len(poses), 7))
-    _integrate(*tx, *rx, centres(poses), matrices(poses), _RULE, result)
+    _integrate(tx, *rx, centres(poses), matrices(poses), _RULE, result)
     return result
 
 
 @kernel
 def _integrate(
-    tx_radii: Floats,
-    tx_heights: Floats,
-    tx_weights: Floats,
-    tx_corners: Floats,
-    tx_stretch: float,
+    tx: Loops,
     radii: Floats,
     heights: Floats,
     weights: Floats,
@@ -89,9 +85,7 @@ def _integrate(
                         points[axis, taken * _POINTS + node] = centre[row, axis] + place
                         tangents[axis, taken * _POINTS + node] = (turn[0] * dx + turn[1] * dy) * length * weights[loop]
                 taken += 1
-            block_fields(
-                tx_radii, tx_heights, tx_weights, tx_corners, tx_stretch, points, taken * _POINTS, fields, work
-            )
+            block_fields(tx, points, taken * _POINTS, 0.0, fields, work)
             for panel in range(taken):
                 _panel_sums(points, tangents, fields, centre[row], panel * _POINTS, rule, sums)
                 loop, start, length = int(panels[panel, 0]), panels[panel, 1], panels[panel, 2]

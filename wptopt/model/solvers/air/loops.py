@@ -1,4 +1,7 @@
-"""A winding as weighted current filaments, and their potential and field in air."""
+"""A winding as weighted current filaments, and their potential and field in air.
+
+Equation numbers are those of docs/theory/air.md. Lengths are in m, and A (Wb/m) and B (T) are per ampere.
+"""
 
 from __future__ import annotations
 
@@ -14,21 +17,33 @@ from wptopt.formulas._loop import MU0, WORK_ROWS, loop_terms
 from wptopt.model.conductors import Trace
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.assembly import Assembly
+from wptopt.model.solvers.air.segments import segment_terms
 
 MAX_FILAMENTS = 64
+"""To a turn. The cost of M grows with the square of the count."""
 BLOCK = 240
-"""Points that `block_fields` takes at a time."""
+"""Points that `block_fields` takes at a time: its rows of fields and scratch then fit the first-level cache."""
 SCRATCH_ROWS = WORK_ROWS + 1
+"""Those that `loop_terms` needs, and one for the points' distance from the axis."""
+AX, AY, AZ, BX, BY, BZ = range(6)
+"""The rows that `block_fields` fills."""
+
+_FINE_ERROR = 1e-7  # too small to show as a step in M where the count of filaments changes
+_COARSE_ERROR = 1e-3  # very close to a trace, where uniform current is a rougher assumption than this
+_CHEAP_FILAMENTS = 12  # up to this many, the fine error is worth its cost
+_SIDES_TO_A_LOGARITHM = 16  # the product of this many arguments cannot overflow, each being under 1e17
 
 
 def filament_count(width: Floats, height: Floats, clearance: Floats) -> Ints:
-    """How many filaments stand for a trace, seen from `clearance` away from its centre plane.
+    """How many filaments stand for a trace, seen from `clearance` away from its centre plane: equation (2).
 
-    Gauss's rule across the trace converges as ρ⁻²ⁿ, with ρ the Bernstein ellipse through the nearest observer. It is
-    taken to 1e-7, easing to 1e-3 once that needs more than 12 filaments. The count is not capped at `MAX_FILAMENTS`.
+    The arguments broadcast. The count is not capped at `MAX_FILAMENTS`.
     """
-    rate = 2 * np.arcsinh(2 * np.maximum(clearance, np.minimum(width, height) / 2) / np.maximum(width, height))
-    count = np.minimum(math.log(1e7) / rate, np.maximum(12, math.log(1e3) / rate))
+    nearest = np.maximum(clearance, np.minimum(width, height) / 2)
+    rate = 2 * np.arcsinh(2 * nearest / np.maximum(width, height))  # each filament divides the error by e^rate
+    fine = -math.log(_FINE_ERROR) / rate
+    coarse = -math.log(_COARSE_ERROR) / rate
+    count = np.minimum(fine, np.maximum(_CHEAP_FILAMENTS, coarse))
     counts: Ints = np.maximum(np.ceil(count), 2).astype(np.int64)
     return counts
 
@@ -41,22 +56,27 @@ def gauss_rule(count: int) -> tuple[Floats, Floats]:
 
 
 def strip(width: Floats, height: Floats) -> tuple[Floats, Floats]:
-    """Radial and axial extent of the thin strip whose outside field matches a rectangle's to third order."""
+    """Radial and axial extent of the thin strip whose outside field matches a rectangle's: equation (1)."""
     return np.sqrt(np.maximum(width**2 - height**2, 0)), np.sqrt(np.maximum(height**2 - width**2, 0))
 
 
 class Loops(NamedTuple):
-    """Closed filaments around the z axis. `corners` is `shapes.corners` of their shape."""
+    """Closed filaments of one shape around the z axis."""
 
     radii: Floats
+    """(filaments,), from the axis to a circle or to a polygon's flats."""
     heights: Floats
+    """(filaments,), their z."""
     weights: Floats
+    """(filaments,), the share of the current that each carries."""
     corners: Floats
+    """(sides, 2), `shapes.corners` of their shape; empty for circles."""
     stretch: float
+    """How much further out a rectangle's flats lie in y than in x."""
 
     @classmethod
     def of(cls, coil: Assembly, behind: int = -1, clearance: float = math.inf) -> Loops:
-        """The filaments of `coil`, with layers stacked towards ``behind * z``, good from `clearance` (m) away.
+        """The filaments of `coil`, with layers stacked towards ``behind * z``, good from `clearance` away.
 
         Outside it, a round conductor acts as its centre line. A trace becomes several filaments across its width.
         """
@@ -77,126 +97,127 @@ class Loops(NamedTuple):
         corners = shapes.corners(shapes.SIDES[coil.shape])
         return cls(radii.ravel(), heights.ravel(), shares.ravel(), corners, float(coil.stretch))
 
-    def potential_and_field(self, points: Floats) -> tuple[Floats, Floats]:
-        """A (Wb/m) and B (T) per ampere at `points` (..., 3)."""
+    def potential_and_field(self, points: Floats, blur: float = 0.0) -> tuple[Floats, Floats]:
+        """A and B at `points` (..., 3), each of that shape.
+
+        Every squared distance is increased by `blur` squared, as in equation (5), which keeps both finite on a
+        filament.
+        """
         points = np.asarray(points, dtype=float)
         result = np.empty((points.size // 3, 6))
-        _at_points(*self, np.array(points.reshape(-1, 3), order="C"), result)
-        return result[:, :3].reshape(points.shape), result[:, 3:].reshape(points.shape)
+        _at_points(self, np.array(points.reshape(-1, 3), order="C"), float(blur) ** 2, result)
+        return result[:, :BX].reshape(points.shape), result[:, BX:].reshape(points.shape)
 
-    def potential(self, points: Floats) -> Floats:
-        """A (Wb/m) per ampere at `points` (..., 3)."""
-        return self.potential_and_field(points)[0]
+    def potential(self, points: Floats, blur: float = 0.0) -> Floats:
+        """A of `potential_and_field`."""
+        return self.potential_and_field(points, blur)[0]
 
-    def field(self, points: Floats) -> Floats:
-        """B (T) per ampere at `points` (..., 3)."""
-        return self.potential_and_field(points)[1]
+    def field(self, points: Floats, blur: float = 0.0) -> Floats:
+        """B of `potential_and_field`."""
+        return self.potential_and_field(points, blur)[1]
 
 
 @kernel
-def _at_points(
-    radii: Floats, heights: Floats, weights: Floats, corners: Floats, stretch: float, points: Floats, result: Floats
-) -> None:
-    block, fields, work = np.empty((3, BLOCK)), np.empty((6, BLOCK)), np.empty((SCRATCH_ROWS, BLOCK))
+def _at_points(loops: Loops, points: Floats, blur2: float, result: Floats) -> None:
+    """Fill `result` (p, 6) with A and B at `points` (p, 3), a block at a time."""
+    block = np.empty((3, BLOCK))
+    fields = np.empty((6, BLOCK))
+    work = np.empty((SCRATCH_ROWS, BLOCK))
     for start in range(0, len(points), BLOCK):
         count = min(BLOCK, len(points) - start)
         for i in range(count):
             for axis in range(3):
                 block[axis, i] = points[start + i, axis]
-        block_fields(radii, heights, weights, corners, stretch, block, count, fields, work)
+        block_fields(loops, block, count, blur2, fields, work)
         for i in range(count):
-            for axis in range(6):
-                result[start + i, axis] = fields[axis, i]
+            for component in range(6):
+                result[start + i, component] = fields[component, i]
 
 
 @kernel
-def block_fields(
-    radii: Floats,
-    heights: Floats,
-    weights: Floats,
-    corners: Floats,
-    stretch: float,
-    points: Floats,
-    count: int,
-    fields: Floats,
-    work: Floats,
-) -> None:
-    """Fill the six rows of `fields` with A and B at the first `count` columns of `points`."""
-    for axis in range(6):
+def block_fields(loops: Loops, points: Floats, count: int, blur2: float, fields: Floats, work: Floats) -> None:
+    """Fill `fields` (6, BLOCK) with A and B at the first `count` of `points` (3, BLOCK).
+
+    `blur2` is the square of the blur, and `work` (SCRATCH_ROWS, BLOCK) is scratch. Points run along the last axis so
+    that the innermost loops vectorise.
+    """
+    for component in range(6):
         for i in range(count):
-            fields[axis, i] = 0.0
-    if len(corners):
-        _polygon_fields(radii, heights, weights, corners, stretch, points, count, fields, work[0])
+            fields[component, i] = 0.0
+    if len(loops.corners):
+        _polygon_fields(loops, points, count, blur2, fields, work[0])
     else:
-        _circle_fields(radii, heights, weights, points, count, fields, work)
+        _circle_fields(loops, points, count, blur2, fields, work)
 
 
 @kernel
-def _circle_fields(
-    radii: Floats, heights: Floats, weights: Floats, points: Floats, count: int, fields: Floats, work: Floats
-) -> None:
-    """With M = μ0R²r²m through the circle at r: A = M/2πr, Br = −(∂M/∂z)/2πr, and Bz follows from M's degree of 1."""
-    x, y, z, r = points[0], points[1], points[2], work[WORK_ROWS]
-    near2, product, m, g = work[0], work[1], work[2], work[3]
-    a_over_r, br_over_r, bz = fields[0], fields[3], fields[5]
+def _circle_fields(loops: Loops, points: Floats, count: int, blur2: float, fields: Floats, work: Floats) -> None:
+    """Equation (3). A_φ and B_r are summed over r, which is finite on the axis, and then turned into x and y."""
+    x, y, z = points[0], points[1], points[2]
+    near2, product, m, g = work[0], work[1], work[2], work[3]  # as `loop_terms` takes and returns them
+    r = work[WORK_ROWS]
+    a_over_r = fields[AX]
+    br_over_r = fields[BX]
+    bz = fields[BZ]
     for i in range(count):
         r[i] = math.sqrt(x[i] * x[i] + y[i] * y[i])
-    for loop in range(len(radii)):
-        radius, height = radii[loop], heights[loop]
+    for loop in range(len(loops.radii)):
+        radius = loops.radii[loop]
+        height = loops.heights[loop]
         for i in range(count):
-            near2[i] = (r[i] - radius) ** 2 + (z[i] - height) ** 2
+            near2[i] = (r[i] - radius) ** 2 + ((z[i] - height) ** 2 + blur2)
             product[i] = r[i] * radius
         loop_terms(work, count)
-        scale = weights[loop] * MU0 * radius * radius / (2 * math.pi)
+        scale = loops.weights[loop] * MU0 * radius * radius / (2 * math.pi)
         for i in range(count):
             a_over_r[i] += scale * m[i]
             br_over_r[i] += scale * g[i] * (z[i] - height)
         for i in range(count):
-            bz[i] += 0.5 * scale * (m[i] + g[i] * ((radius - r[i]) * (radius + r[i]) + (z[i] - height) ** 2))
+            rise2 = (z[i] - height) ** 2 + blur2
+            bz[i] += 0.5 * scale * (m[i] + g[i] * ((radius - r[i]) * (radius + r[i]) + rise2))
     for i in range(count):
-        fields[0, i], fields[1, i] = -y[i] * a_over_r[i], x[i] * a_over_r[i]
-        fields[3, i], fields[4, i] = x[i] * br_over_r[i], y[i] * br_over_r[i]
+        fields[AX, i], fields[AY, i] = -y[i] * a_over_r[i], x[i] * a_over_r[i]
+        fields[BX, i], fields[BY, i] = x[i] * br_over_r[i], y[i] * br_over_r[i]
 
 
 @kernel
-def _polygon_fields(
-    radii: Floats,
-    heights: Floats,
-    weights: Floats,
-    corners: Floats,
-    stretch: float,
-    points: Floats,
-    count: int,
-    fields: Floats,
-    growth: Floats,
-) -> None:
-    """Straight segments (Hanson and Hirshman, Phys. Plasmas 9, 4410, 2002).
+def polygon_side(corners: Floats, radius: float, stretch: float, side: int) -> tuple[float, float, float, float]:
+    """x and y of the start of one side of a polygon, and of the step to its end."""
+    following = (side + 1) % len(corners)
+    x = radius * corners[side, 0]
+    y = (radius + stretch) * corners[side, 1]
+    return x, y, radius * corners[following, 0] - x, (radius + stretch) * corners[following, 1] - y
 
-    A segment's potential is a logarithm. Parallel segments of equal weight share one: `growth` holds the product of
-    their arguments, less 1.
+
+@kernel
+def _polygon_fields(loops: Loops, points: Floats, count: int, blur2: float, fields: Floats, growth: Floats) -> None:
+    """Equation (4), summed over all sides.
+
+    The logarithm is the costly part. Parallel sides of equal weight share one: `growth` holds Π(1 + q) − 1 over those
+    that are not yet added to A.
     """
-    x, y, z, bx, by, bz = points[0], points[1], points[2], fields[3], fields[4], fields[5]
+    x, y, z = points[0], points[1], points[2]
+    bx, by, bz = fields[BX], fields[BY], fields[BZ]
+    weights = loops.weights
     for i in range(count):
         growth[i] = 0.0
-    for side in range(len(corners)):
-        start, end = corners[side], corners[(side + 1) % len(corners)]
-        for loop in range(len(radii)):
-            x0, y0 = radii[loop] * start[0], (radii[loop] + stretch) * start[1]
-            dx, dy = radii[loop] * end[0] - x0, (radii[loop] + stretch) * end[1] - y0
-            length, height, scale = math.hypot(dx, dy), heights[loop], weights[loop] * MU0 / (4 * math.pi)
+    for side in range(len(loops.corners)):
+        for loop in range(len(weights)):
+            x0, y0, dx, dy = polygon_side(loops.corners, loops.radii[loop], loops.stretch, side)
+            length = math.hypot(dx, dy)
+            height = loops.heights[loop]
+            scale = weights[loop] * MU0 / (4 * math.pi)
             for i in range(count):
                 u, v, w = x[i] - x0, y[i] - y0, z[i] - height
-                first, second = math.sqrt(u * u + v * v + w * w), math.sqrt((u - dx) ** 2 + (v - dy) ** 2 + w * w)
-                total = first + second
-                shared = 2.0 / (first * second * (total - length) * (total + length))
-                growth[i] += (1.0 + growth[i]) * length * shared * first * second * (total + length)
-                factor = scale * total * shared
-                bx[i] += factor * dy * w
-                by[i] -= factor * dx * w
-                bz[i] += factor * (dx * v - dy * u)
-            if loop % 16 == 15 or loop + 1 == len(radii) or weights[loop + 1] != weights[loop]:
+                q, p = segment_terms(u, v, w * w + blur2, dx, dy, length)
+                growth[i] += (1.0 + growth[i]) * q
+                bx[i] += scale * p * dy * w
+                by[i] -= scale * p * dx * w
+                bz[i] += scale * p * (dx * v - dy * u)
+            last_of_its_weight = loop + 1 == len(weights) or weights[loop + 1] != weights[loop]
+            if last_of_its_weight or (loop + 1) % _SIDES_TO_A_LOGARITHM == 0:
                 for i in range(count):
-                    potential = scale * math.log1p(growth[i]) / length
-                    fields[0, i] += potential * dx
-                    fields[1, i] += potential * dy
+                    strength = scale * math.log1p(growth[i]) / length
+                    fields[AX, i] += strength * dx
+                    fields[AY, i] += strength * dy
                     growth[i] = 0.0

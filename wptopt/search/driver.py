@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.errors import DesignError
+from wptopt.errors import DesignError, InputError
 from wptopt.search.effort import Plan
 from wptopt.search.pareto import nondominated, spread
 from wptopt.search.points import Points, Problem, join
@@ -85,6 +85,10 @@ class Driver:
             reason = str(stop)
         except KeyboardInterrupt:
             reason = INTERRUPTED
+        except (OSError, InputError):  # lost workers
+            with suppress(OSError):
+                self._save(self.checkpoint())
+            raise
         unmerged = join([self.plan.problem.nothing(), *self._current().values()])
         population = self._strategy.merged(self.state.population, unmerged) if len(unmerged) else self.state.population
         snapshots = [snapshot for snapshot in self.state.snapshots if snapshot.evaluations < self.evaluations]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -16,6 +18,31 @@ if TYPE_CHECKING:
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # reserved on Windows
 _HEAD = 100_000  # bytes; a page names its kind after its styles
+_WINDOWS_BUSY = (5, 32, 33)  # access denied, sharing violation, lock violation
+_PAUSES = (0.05, 0.2, 0.75)  # seconds; a virus scanner or an indexer soon lets go
+
+
+class FileInUseError(PermissionError):
+    """Windows will not replace or delete a file while another program has it open."""
+
+
+def _patiently(action: Callable[[], object], path: Path) -> None:
+    """Replace or delete `path` by `action`, waiting a second for another program to close it."""
+    for pause in (0.0, *_PAUSES):
+        time.sleep(pause)
+        try:
+            action()
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _WINDOWS_BUSY:
+                raise
+    advice = "another program has this file open, or it is read-only. Close it, and give the same command again."
+    raise FileInUseError(errno.EACCES, advice, str(path))
+
+
+def delete(path: Path) -> None:
+    """Delete a file if it is there."""
+    _patiently(lambda: path.unlink(missing_ok=True), path)
 
 
 @contextmanager
@@ -34,17 +61,28 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(target)
+        _patiently(lambda: draft.replace(target), given)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(given)) from error
+        if error.filename is None or Path(error.filename) == draft:  # else it is about a file of the block's own
+            raise OSError(error.errno, error.strerror, str(given)) from error
+        raise
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace `path` by `content` (text as UTF-8), or leave it as it was."""
-    with replacing(path) as stream:
-        stream.write(content.encode() if isinstance(content, str) else content)
+    write_together({Path(path): content})
+
+
+def write_together(contents: Mapping[Path, str | bytes]) -> None:
+    """Replace several files, in order, and none until all the new contents are on the disk."""
+    with ExitStack() as drafts:
+        for path, content in reversed(list(contents.items())):
+            stream = drafts.enter_context(replacing(path))
+            stream.write(content.encode() if isinstance(content, str) else content)
+            stream.flush()
 
 
 def check_replaceable(path: Path, kind: str, signature: str) -> None:

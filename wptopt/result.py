@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wptopt.errors import InputError
+from wptopt.model.version import MODEL_VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,11 +26,13 @@ class Run:
         The study that was searched.
     front
         A row for each design, as in front.csv: ``id``, the variables, then metrics, all SI. Ids count from 1, from the
-        best value of the first objective to the worst.
+        best value of the first objective to the worst. Without objectives, the rows are the designs that meet the
+        constraints, in the order of their variables.
     points
         The variables of each row of `front` as the study takes them: SI values, or the index of a choice.
     knee
         Id of the best compromise: the design nearest the ideal point, with each objective scaled to the front's span.
+        Without objectives, the design whose least margin to a constraint is widest.
     extremes
         For each objective's metric, the id of the design that is best in it.
     warnings
@@ -42,8 +45,11 @@ class Run:
         The seed that reproduces the front.
     versions
         Versions of Python and of the packages that computed the front.
+    model_version
+        The version of the physics that computed the front; 1 for the runs of wptopt 0.1.0.
     history
-        Progress: ``evaluations``, ``seconds``, ``hypervolume`` (as a share of the last) and ``front_size``.
+        Progress: ``evaluations``, ``seconds``, ``hypervolume`` (as a share of the last; NaN without objectives) and
+        ``front_size``.
     folder
         The run folder.
     """
@@ -59,6 +65,7 @@ class Run:
     seconds: float
     seed: int
     versions: dict[str, str] = field(repr=False)
+    model_version: int = MODEL_VERSION
     history: pd.DataFrame = field(repr=False)
     folder: Path
 
@@ -68,6 +75,18 @@ class Run:
         if chosen not in range(1, len(self.points) + 1):
             raise InputError(f"{self.folder} has no design {chosen}: its ids run from 1 to {len(self.points)}.")
         return self.study.design_file(self.points[int(chosen) - 1])
+
+
+def model_notice(model_version: int) -> list[str]:
+    """What the user must know of a run whose numbers are not this model's: one line, or none."""
+    if model_version == MODEL_VERSION:
+        return []
+    age = "an older" if model_version < MODEL_VERSION else "a newer"
+    return [
+        f"This run was made with {age} model (version {model_version}; this wptopt has {MODEL_VERSION}), and keeps "
+        "its numbers and warnings. The same design may now evaluate differently; for a front from the present model, "
+        "run the study with --fresh, or into another folder."
+    ]
 
 
 class InfeasibleError(Exception):

@@ -77,6 +77,18 @@ def one(tmp_path_factory):
     return search(study, tmp_path_factory.mktemp("one"))
 
 
+@pytest.fixture(scope="session")
+def listing(tmp_path_factory):
+    """Constraints and no objective."""
+    coil = {"turns": {"min": 3, "max": 12}, "pitch": "1.2 mm", "conductor": wire("1 mm")}
+    study = {
+        "name": "listing",
+        "tx": coil | {"inner_diameter": {"min": "20 mm", "max": "60 mm", "step": "2 mm"}},
+        "constraints": ["4.5 uH <= tx.inductance <= 5 uH"],
+    }
+    return search(study, tmp_path_factory.mktemp("listing"))
+
+
 @pytest.fixture(scope="module")
 def browser():
     path = require(shutil.which("chromium") or shutil.which("chromium-browser"), "chromium")

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import wptopt
-from wptopt.report import run_page
+from wptopt.report import plot_convergence, plot_front, plot_parallel, run_page
 from wptopt.search.driver import INTERRUPTED
 
 NO_WEBGL = """
@@ -286,3 +286,18 @@ def test_a_single_design_of_one_coil_from_an_interrupted_run(opened, one):
         assert cells(page, "tx.turns") == ["12", "at max"]
         assert page.locator("#drawings path.rx").count() == 0
         expect(page.get_by_role("button", name="Download design file")).to_be_visible()
+
+
+def test_the_list_of_a_study_without_objectives(opened, listing):
+    with opened(listing.folder / "report.html") as page:
+        expect(page.locator("#front-card h2")).to_have_text("Designs that meet the constraints")
+        expect(page.locator("#design-title")).to_have_text(f"Design {listing.knee} Widest margin")
+        expect(page.locator("#front .trace").first.locator(".point")).to_have_count(len(listing.front))
+        assert [page.input_value(axis) for axis in ("#x", "#y")] == ["tx.turns", "tx.inductance"]
+        assert_table_keeps(page, listing.front["id"].tolist())
+
+
+def test_the_notebook_plots_of_a_list(listing):
+    assert list(plot_front(listing).data[0].y) == pytest.approx((1e6 * listing.front["tx.inductance"]).tolist())
+    assert len(plot_parallel(listing).data[0].dimensions) == 3
+    assert plot_convergence(listing).data[0].y[-1] == len(listing.front)

@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 import wptopt
+from wptopt.search.session import Session
 
 PROBLEMS = Path(__file__).parents[2] / "studies" / "problems"
 SLOW_MODEL = """
@@ -55,6 +56,20 @@ def small():
 def no_report(monkeypatch):
     """Skip drawing the report, which has tests of its own."""
     monkeypatch.setattr("wptopt.report.run_page", lambda run: f"{len(run.front)} designs")
+
+
+@pytest.fixture
+def interrupt():
+    """Runs a study as if Ctrl-C were pressed once `when` holds of the search's driver."""
+
+    def run(study, out, when):
+        def watch(driver):
+            driver.interrupted = when(driver)
+
+        with pytest.raises(KeyboardInterrupt):
+            Session(study, out=out, seed=None, watch=watch).run(fresh=False, workers=1, scheduler=None, storage=None)
+
+    return run
 
 
 class Commands:

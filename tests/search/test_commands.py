@@ -93,7 +93,7 @@ def test_bad_options_are_refused_before_anything_is_written(options, message, cl
     assert [path.name for path in Path().iterdir()] == ["study.yaml"]
 
 
-def test_a_design_without_objectives_is_sent_to_eval(small):
+def test_a_design_without_goals_is_sent_to_eval(small):
     del small["objectives"]
     with pytest.raises(wptopt.InputError, match="wptopt eval"):
         wptopt.run(small)

@@ -20,10 +20,11 @@ import optuna
 import pytest
 from optuna.storages import JournalStorage, RDBStorage
 from optuna.storages.journal import JournalFileBackend
+from sqlalchemy import make_url
 from support import require
 
 import wptopt
-from wptopt.search.database import scrubbed
+from wptopt.search.database import mended
 
 PASSWORD = "hunter2/Xy@zzy"
 
@@ -116,7 +117,8 @@ def test_runs_of_one_name_share_a_database_without_mixing(small, tmp_path):
 def test_postgresql_gets_the_study_and_nothing_else_gets_its_password(postgres, commands, cli, pad, tmp_path):
     commands.save(pad(evaluations=100, front_size=10))
     arguments = ["run", "study.yaml", "--out", "out", "--storage"]
-    outputs = [commands(*arguments, postgres), cli(*arguments, postgres)]  # the second must add no trial
+    as_typed = postgres.replace(quote(PASSWORD, safe=""), PASSWORD)
+    outputs = [commands(*arguments, postgres), cli(*arguments, as_typed)]  # the second must add no trial
     assert [output.returncode for output in outputs] == [0, 0]
     with stored(postgres.replace("postgresql", "postgresql+psycopg", 1), "pad") as record:
         check_front_is_among_the_best_trials(record, wptopt.load_run("out"))
@@ -129,6 +131,10 @@ def test_postgresql_gets_the_study_and_nothing_else_gets_its_password(postgres, 
     ):
         outputs.append(cli(*arguments, url, "--fresh"))
         assert (outputs[-1].returncode, "Cannot open the database" in outputs[-1].stderr) == (2, True)
+    wrong = [cli(*arguments, as_typed.replace(PASSWORD, word)).stderr for word in ("p@ss", "a@e@i", "failed", "wpt")]
+    assert ('password authentication failed for user "wpt"' in wrong[0], len(set(wrong))) == (True, 1)
+    outputs.append(cli(*arguments, f"{postgres}?password=x&hunter2=1"))
+    assert "reason is not shown" in outputs[-1].stderr
     with pytest.raises(wptopt.InputError, match="password authentication failed") as caught:
         wptopt.run("study.yaml", out="out", storage=postgres.replace("zzy", "zzy-wrong"))
     texts = [output.stdout + output.stderr for output in outputs] + traceback.format_exception(caught.value)
@@ -137,8 +143,52 @@ def test_postgresql_gets_the_study_and_nothing_else_gets_its_password(postgres, 
     assert not [text for text in texts if "hunter2" in text]
 
 
+@pytest.mark.parametrize("password", ["p@ss", "@", "a@b@c", "p@ss/word", "p@s:s?x", "a/b@c", "plain"])
+def test_the_driver_gets_a_password_whole(password):
+    url, certain = mended(f"postgresql://me@lab:{password}@host:5432/db?sslmode=require")
+    parts = make_url(url)
+    assert (parts.username, parts.password, parts.host, parts.database) == ("me@lab", password, "host", "db")
+    assert certain
+
+
 @pytest.mark.parametrize(
-    "url", ["postgresql://u:left@right@host/db", "postgresql://u:left%40right@host/db", "x://host?password=left/right"]
+    ("url", "certain"),
+    [("sqlite:///C:/a@b.db", True), ("postgresql://u:pw@host/db?user=me@lab", False), ("mysql://u@host/db", True)],
 )
-def test_a_password_is_scrubbed_even_in_pieces(url):
-    assert scrubbed("no host 'right', port 'left'", url) == "no host '***', port '***'"
+def test_an_at_sign_outside_the_password_stays(url, certain):
+    assert mended(url) == (url, certain)
+
+
+def test_a_url_that_lacks_its_host_is_not_quoted(small, tmp_path):
+    with pytest.raises(wptopt.InputError, match="must be a database URL") as caught:
+        wptopt.run(small, out=tmp_path, storage="postgresql://wpt:" + PASSWORD[:7] + "/db")
+    assert PASSWORD[:7] not in "".join(traceback.format_exception(caught.value))
+
+
+@pytest.mark.usefixtures("no_report")
+def test_trials_that_the_user_adds_are_kept_and_do_no_harm(cli, commands, interrupt, pad, tmp_path):
+    def journal():
+        return optuna.load_study(study_name="pad", storage=JournalStorage(JournalFileBackend("out/optuna.journal")))
+
+    def meddle(driver):
+        if driver.evaluations >= 100 and not driver.interrupted:
+            journal().enqueue_trial({"tx.turns": 6})  # while the run has the journal in memory
+        return driver.evaluations >= 100
+
+    commands.save(pad(sampler="random", evaluations=150) | {"constraints": []})
+    interrupt("study.yaml", "out", lambda driver: driver.evaluations >= 50)
+    record = journal()
+    record.tell(record.ask(), [0.0, 1e9])
+    record.ask()
+    record.enqueue_trial({"tx.turns": 5})
+    interrupt("study.yaml", "out", meddle)
+
+    url = f"sqlite:///{tmp_path}/studies.db"
+    for _ in range(2):  # to resume, and to reopen
+        done = cli("run", "study.yaml", "--out", "out", "--storage", url)
+        assert (done.returncode, "2 trials queued through Optuna" in done.stderr) == (0, True)
+    states = [trial.state.name for trial in journal().trials]
+    assert [states.count(name) for name in ("COMPLETE", "RUNNING", "WAITING")] == [151, 1, 2]
+    with stored(url, "pad") as copy:
+        assert len(copy.trials) == 150
+        check_front_is_among_the_best_trials(copy, wptopt.load_run("out"))

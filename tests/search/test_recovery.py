@@ -1,11 +1,14 @@
 """Nothing is lost: interruptions, crashes, full disks, and other people's files."""
 
+import errno
 import json
+import os
 import signal
 import sys
 from pathlib import Path
 
 import pytest
+from support import held_open
 
 import wptopt
 
@@ -135,3 +138,55 @@ class TestFolder:
         with pytest.raises(wptopt.InputError, match=r"checkpoint\.npz is damaged"):
             wptopt.run(small, out=tmp_path)
         assert wptopt.run(small, out=tmp_path, fresh=True).evaluations == 48
+
+
+@pytest.mark.usefixtures("no_report")
+class TestAfterCtrlC:
+    """The front and report of an interruption stay until newer ones can take their place."""
+
+    def results(self):
+        return {name: contents("out")[name] for name in ("front.csv", "report.html", "run.json")}
+
+    @pytest.fixture
+    def interrupted(self, cli, commands, interrupt, undisturbed):
+        commands.save(undisturbed[0])
+        interrupt("study.yaml", "out", lambda driver: len(driver.state.population.front) > 0)
+        return self.results()
+
+    def test_a_third_press_while_the_report_is_drawn(self, interrupted, cli, monkeypatch):
+        def press(_):
+            raise KeyboardInterrupt
+
+        monkeypatch.setattr("wptopt.report.run_page", press)
+        assert cli("run", "study.yaml", "--out", "out").returncode == 130
+        assert self.results() == interrupted
+
+    def test_a_disk_without_room_for_the_new_report(self, interrupted, cli, undisturbed, monkeypatch):
+        open_file = Path.open
+
+        def full(path, *arguments, **options):
+            if path.name.startswith(".report.html"):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+            return open_file(path, *arguments, **options)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(Path, "open", full)
+            assert "report.html: No space left" in cli("run", "study.yaml", "--out", "out").stderr
+        assert self.results() == interrupted
+        check_resumes(cli, undisturbed[1])
+
+    def test_a_front_that_is_open_in_a_spreadsheet(self, interrupted, cli, undisturbed, monkeypatch):
+        held = held_open(monkeypatch, "front.csv")
+        for options in ([], ["--fresh"]):
+            refused = cli("run", "study.yaml", "--out", "out", *options)
+            assert (refused.returncode, "front.csv: another program has this file open" in refused.stderr) == (2, True)
+            assert self.results() == interrupted
+        held.clear()
+        check_resumes(cli, undisturbed[1])
+
+    def test_an_open_journal_stops_neither_the_search_nor_its_results(self, interrupted, cli, undisturbed, monkeypatch):
+        held = held_open(monkeypatch, "optuna.journal")
+        assert "optuna.journal: another program" in cli("run", "study.yaml", "--out", "out").stderr
+        assert contents("out")["front.csv"] == undisturbed[1]
+        held.clear()
+        assert (cli("run", "study.yaml", "--out", "out").returncode, set(contents("out"))) == (0, FINISHED)

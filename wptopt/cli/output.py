@@ -4,9 +4,11 @@ import codecs
 import io
 import os
 import re
+import shlex
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
+from pathlib import PurePath, PureWindowsPath
 
 _ASCII = {
     **{"µ": "u", "μ": "u", "Ω": "ohm", "°": "deg", "·": "*", "×": "x", "±": "+/-", "√": "sqrt", "π": "pi"},
@@ -35,6 +37,15 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     table[:1] = [table[0], ["-" * width for width in widths]] if headers else []
     for row in table:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip())
+
+
+def quoted_path(path: PurePath) -> str:
+    """`path` as one word of a command that the user can paste into the system's shell."""
+    text = path.as_posix()  # on Windows, cmd, PowerShell and Git Bash all pass forward slashes on
+    text = f"./{text}" if text.startswith("-") else text
+    if not isinstance(path, PureWindowsPath):
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w./:-]+", text) else f'"{text}"'  # cmd knows no single quotes
 
 
 def warn(text: str) -> None:

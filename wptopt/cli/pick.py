@@ -18,13 +18,17 @@ if TYPE_CHECKING:
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")],
-    id: Annotated[int | None, typer.Argument(metavar="[ID]", help="An id in front.csv; by default the knee.")] = None,
+    id: Annotated[
+        int | None,
+        typer.Argument(metavar="[ID]", help="An id in front.csv; by default the one that `run` suggests."),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to stdout.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a FILE that differs.")] = False,
 ) -> None:
     """Write a design of a run's front as a design file."""
+    from wptopt.result import model_notice
     from wptopt.search.folder import read_manifest
 
     result = open_run(folder)
@@ -36,8 +40,9 @@ def command(
         if output.is_file() and output.read_bytes() not in (content, b"") and not force:
             raise InputError(f"{output} exists and differs from design {id}; name another file, or add --force")
         write_atomically(output, content)
-        print(f"Wrote design {id}{' (the knee)' if id == result.knee else ''} to {output}.", file=sys.stderr)
-    for text in result.warnings.get(id, ()):
+        default = " (the knee)" if result.study.objectives else " (the widest margin)"
+        print(f"Wrote design {id}{default if id == result.knee else ''} to {output}.", file=sys.stderr)
+    for text in [*model_notice(result.model_version), *result.warnings.get(id, ())]:
         warn(text)
     if read_manifest(folder)["status"] != "finished":
         warn(f"the search in {folder} is unfinished; resuming it gives a better front, with other ids")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import shlex
+import math
 import sys
 import textwrap
 import time
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wptopt.cli.output import fail, print_table, warn
+from wptopt.cli.output import fail, print_table, quoted_path, warn
 from wptopt.notation import counted
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _LOG_SECONDS = 10
 _CELL_WIDTH = 24
+_LISTED = 20  # designs
 
 
 def command(
@@ -37,7 +38,10 @@ def command(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Evaluate on a Dask cluster.")] = None,
     storage: Annotated[str | None, typer.Option(metavar="URL", help="Put the Optuna study in a database.")] = None,
 ) -> None:
-    """Search a study for its Pareto front, or resume that search."""
+    """Search a study for its Pareto front, or resume that search.
+
+    A study with constraints and no objective lists the designs that meet them.
+    """
     from wptopt.search import InfeasibleError
     from wptopt.search.session import Session
 
@@ -51,7 +55,7 @@ def command(
         raise typer.Exit(3) from None
     except KeyboardInterrupt:
         if session.partial is None:
-            progress.say("Interrupted before a front was written; the same command resumes the search.")
+            progress.say("Interrupted before a new front was written; the same command resumes the search.")
         else:
             _summarise(session.partial)
         raise typer.Exit(130) from None
@@ -71,7 +75,8 @@ class _Progress:
     def show(self, driver: Driver) -> None:
         plan, search = driver.plan, driver.plan.problem.study.search
         found = len(driver.state.population.front)
-        front = f"{min(found, search.front_size):,} on the front" if found else "nothing feasible yet"
+        where = "on the front" if plan.problem.study.objectives else "feasible"
+        front = f"{min(found, search.front_size):,} {where}" if found else "nothing feasible yet"
         text = f"{counted(driver.evaluations, 'evaluation')}, {front}"
         text += ", checking them for warnings" if driver.reviewing else ""
         share = driver.evaluations / (plan.space.size if plan.exhaustive else plan.limit)
@@ -100,25 +105,51 @@ def _start_bar() -> Progress:
 
 
 def _summarise(result: Run) -> None:
-    """The extremes and the knee side by side, then where to go next."""
+    """What was found, then where to go next."""
     from wptopt.search.api import warning_summary
     from wptopt.search.folder import FRONT, REPORT
+
+    count = len(result.front)
+    found = "on the front" if result.study.objectives else f"meet{'s' * (count == 1)} the constraints"
+    print(result.stop_reason)
+    effort = f"{counted(result.evaluations, 'evaluation')} in {result.seconds:.1f} s"
+    print(f"{counted(count, 'design')} {found}, from {effort}.\n")
+    (_print_landmarks if result.study.objectives else _print_list)(result)
+    label = "Front:" if result.study.objectives else "List:"
+    print(f"\nReport: {result.folder / REPORT}\n{label:8}{result.folder / FRONT}")
+    print(f"Next:   wptopt pick {quoted_path(result.folder)} {result.knee} -o design.yaml", flush=True)
+    for text in warning_summary(result):
+        warn(text)
+
+
+def _cell(result: Run, name: str, id: int) -> str:
     from wptopt.search.front import shown
 
-    study, count = result.study, len(result.front)
+    value = result.front[name].iloc[id - 1]
+    unused = isinstance(value, float) and math.isnan(value)  # a variable of an option that was not chosen
+    return "" if unused else shown(value, result.study.unit(name))
+
+
+def _print_landmarks(result: Run) -> None:
+    """The extremes and the knee side by side."""
+    study = result.study
     picks = {f"{'max' if o.maximize else 'min'} {o.metric}": result.extremes[o.metric] for o in study.objectives}
-    picks = picks | {"knee": result.knee} if count > 1 else {"best": result.knee}
+    picks = picks | {"knee": result.knee} if len(result.front) > 1 else {"best": result.knee}
     names = [*(o.metric for o in study.objectives), *(v.path for v in study.variables)]
     rows = [["id", *map(str, picks.values())]]
     for name in dict.fromkeys(names):
-        cells = (shown(result.front[name].iloc[id - 1], study.unit(name)) for id in picks.values())
-        rows += map(list, zip_longest([name], *(textwrap.wrap(cell, _CELL_WIDTH) for cell in cells), fillvalue=""))
-
-    print(result.stop_reason)
-    designs, effort = counted(count, "design"), counted(result.evaluations, "evaluation")
-    print(f"{designs} on the front, from {effort} in {result.seconds:.1f} s.\n")
+        cells = (textwrap.wrap(_cell(result, name, id), _CELL_WIDTH) for id in picks.values())
+        rows += map(list, zip_longest([name], *cells, fillvalue=""))
     print_table(["", *picks], rows)
-    print(f"\nReport: {result.folder / REPORT}\nFront:  {result.folder / FRONT}")
-    print(f"Next:   wptopt pick {shlex.quote(str(result.folder))} {result.knee} -o design.yaml", flush=True)
-    for text in warning_summary(result):
-        warn(text)
+
+
+def _print_list(result: Run) -> None:
+    """A row for each design that meets the constraints, or for an even choice of them."""
+    study, count = result.study, len(result.front)
+    names = list(dict.fromkeys([*(v.path for v in study.variables), *(c.metric for c in study.constraints)]))
+    ids = sorted({1 + round(place * (count - 1) / (_LISTED - 1)) for place in range(_LISTED)} | {result.knee})
+    marks = {result.knee: "widest margin"} if count > 1 else {}
+    rows = [[id, *(_cell(result, name, id) for name in names), marks.get(id, "")] for id in ids]
+    print_table(["id", *names], rows)
+    if len(ids) < count:
+        print(f"and {count - len(ids):,} more")

@@ -235,7 +235,7 @@ FILE = Key(
             high=MAX_PROBES,
             fixed=True,
         ),
-        "objectives": Key("goals", "One to four of `maximize: METRIC` or `minimize: METRIC`", fixed=True),
+        "objectives": Key("goals", "Up to four of `maximize: METRIC` or `minimize: METRIC`", fixed=True),
         "constraints": Key("goals", "Comparisons such as `18 uH <= tx.inductance <= 22 uH`", fixed=True),
         "search": Key(
             "section",

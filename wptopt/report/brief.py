@@ -13,6 +13,7 @@ from wptopt.report.front import Front
 from wptopt.report.limits import margins, pinned, positions
 from wptopt.report.markup import Html, join, tag
 from wptopt.report.notices import by_example, warning_box
+from wptopt.result import model_notice
 
 if TYPE_CHECKING:
     from wptopt.config import Variable
@@ -56,10 +57,10 @@ def brief(front: Front) -> Html:
 
 
 def warnings(front: Front) -> Html:
-    """The model's warnings about designs of the front, after one for a search that did not end."""
+    """The model's warnings about designs of the front, after those about the run as a whole."""
     found = ((f"Design {id}", text) for id, texts in front.run.warnings.items() for text in texts)
     unfinished = ["The search was cut short, so better designs may exist."] * ("interrupted" in front.run.stop_reason)
-    return warning_box([*unfinished, *by_example(found)], shown=3)
+    return warning_box([*model_notice(front.run.model_version), *unfinished, *by_example(found)], shown=3)
 
 
 def ranges(front: Front) -> Html:

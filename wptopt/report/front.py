@@ -39,6 +39,7 @@ class Front:
         self.run = run
         self.ids = [int(id) for id in run.front["id"]]
         self.objectives = [objective.metric for objective in run.study.objectives]
+        self.leading = self.objectives or [run.study.constraints[0].metric]  # what every figure shows
         self.variables = {variable.path: variable for variable in run.study.variables}
         # Each variable's part of the points; NaN where it belongs to an option that was not chosen.
         self.settings = {
@@ -68,6 +69,10 @@ class Front:
 
     def default_view(self) -> tuple[str, str, str]:
         """x, y and colour: the first two objectives, and the last or else the variable that best follows the first."""
+        if not self.objectives:  # what is constrained, against what varies
+            y = self.leading[0]
+            x, colour, *_ = [*(name for name in self.parallel_axes() if name != y), "", ""]
+            return x or y, y, colour
         first, *rest = self.objectives
         if not rest:
             return next((name for name in self.columns if name != first), first), first, ""
@@ -82,7 +87,9 @@ class Front:
     def landmarks(self) -> list[Landmark]:
         """The knee, then each extreme."""
         ids = {"Knee": self.run.knee} | {f"Best {metric}": id for metric, id in self.run.extremes.items()}
-        if len(self.objectives) == 1 or len(self.ids) == 1:
+        if not self.objectives:
+            ids = {"Widest margin" if len(self.ids) > 1 else "Meets the constraints": self.run.knee}
+        elif len(self.objectives) == 1 or len(self.ids) == 1:
             ids = {"Best": self.run.knee}
         return [Landmark(name, self.ids.index(ids[name]), sign) for name, sign in zip(ids, _SYMBOLS, strict=False)]
 
@@ -91,7 +98,7 @@ class Front:
         others = [*self.variables, *(constraint.metric for constraint in self.run.study.constraints)]
         known = {name: values[np.isfinite(values)] for name in others for values in [self.columns[name].values]}
         moving = [name for name, values in known.items() if len(set(listed(values))) > 1]
-        return list(dict.fromkeys([*self.objectives, *moving]))[:_PARALLEL_AXES]
+        return list(dict.fromkeys([*self.leading, *moving]))[:_PARALLEL_AXES]
 
     def flat(self, x: str, y: str, colour: str) -> Spec:
         """The designs as points, with the knee and the extremes marked."""
@@ -131,7 +138,7 @@ class Front:
         trace = {
             "type": "parcoords",
             "dimensions": dimensions,
-            "line": {"color": dimensions[len(self.objectives) - 1]["values"], "colorscale": SEQUENTIAL},
+            "line": {"color": dimensions[len(self.leading) - 1]["values"], "colorscale": SEQUENTIAL},
             "unselected": {"line": {"color": "#d5dae1", "opacity": 0.3}},
             "labelangle": -35,
             "labelfont": {"size": 12},
@@ -171,19 +178,25 @@ def colouring(column: Column | None) -> Spec:
 
 
 def convergence_figure(run: Run) -> Spec:
-    """The front's hypervolume, as a share of its final value, against the evaluations spent."""
+    """The front's hypervolume as a share of its last, or without objectives the designs found, against evaluations."""
     history = run.history
+    if run.study.objectives:
+        title, progress = "hypervolume (&#37; of final)", 100 * history["hypervolume"]
+        hover = "<b>%{y:.2f} &#37;</b> after %{x:,} evaluations<br>"
+        hover += "%{customdata[0]:.3~g} s, %{customdata[1]:,} on the front"
+    else:
+        title, progress = "designs found", history["front_size"]
+        hover = "<b>%{y:,}</b> after %{x:,} evaluations<br>%{customdata[0]:.3~g} s"
     trace = {
         "type": "scatter",
         "mode": "lines+markers" if len(history) <= 40 else "lines",
         "x": listed(history["evaluations"].to_numpy(dtype=float)),
-        "y": listed(100 * history["hypervolume"].to_numpy(dtype=float)),
+        "y": listed(progress.to_numpy(dtype=float)),
         "customdata": listed(history[["seconds", "front_size"]].to_numpy(dtype=float)),
-        "hovertemplate": "<b>%{y:.2f} &#37;</b> after %{x:,} evaluations<br>"
-        "%{customdata[0]:.3~g} s, %{customdata[1]:,} on the front<extra></extra>",
+        "hovertemplate": f"{hover}<extra></extra>",
     }
     layout = {
         "xaxis": {"title": {"text": "evaluations"}, "rangemode": "tozero", "exponentformat": "SI", "minexponent": 3},
-        "yaxis": {"title": {"text": "hypervolume (&#37; of final)"}},
+        "yaxis": {"title": {"text": title}},
     }
     return {"data": [trace], "layout": layout}

@@ -42,19 +42,23 @@ def run_page(run: Run) -> str:
         "front": front.flat(x, y, colour),
         "solid": front.solid(x, y, z, colour) if z else None,
         "parallel": front.parallel_axes(),
-        "figures": {"convergence": convergence_figure(run)} if len(run.history) > 1 else {},
+        "figures": {"convergence": convergence_figure(run)} if len(run.history) > 1 and front.objectives else {},
         "paints": PAINTS,
         "fileName": safe_name(run.study.name),
         "designs": _designs(front),
     }
     body = fill(
         "run.html",
+        heading="Pareto front" if front.objectives else "Designs that meet the constraints",
+        gain="better ones" if front.objectives else "more of them",
         brief=brief.brief(front),
         warnings=brief.warnings(front),
         ranges=brief.ranges(front),
         layout="solid" if z else "flat" if len(front.ids) > 1 else "single",
         near=f"{100 * NEAR:g}",
-        versions=", ".join(f"{name} {version}" for name, version in run.versions.items()),
+        versions=", ".join(
+            f"{name} {version}" for name, version in (run.versions | {"model": run.model_version}).items()
+        ),
     )
     return document(
         run.study.name,

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from wptopt.errors import ModelWarning
-from wptopt.result import Run
+from wptopt.result import Run, model_notice
 from wptopt.warning_kinds import by_kind
 
 _WARNINGS_SHOWN = 5
@@ -26,6 +26,7 @@ def run(
 ) -> Run:
     """Search a study for its Pareto front, and write the run folder.
 
+    Without objectives, the front is the list of designs that meet the constraints.
     An unfinished run of the same study and seed in that folder is resumed, and a finished one is returned.
 
     Parameters
@@ -58,7 +59,8 @@ def run(
     Warns
     -----
     ModelWarning
-        If designs of the front lie outside a model's range; `Run.warnings` has them all.
+        If designs of the front lie outside a model's range; `Run.warnings` has them all. Also if the folder holds a
+        finished run of another version of the model.
     """
     from wptopt.search.session import Session
 
@@ -71,7 +73,7 @@ def run(
 def warning_summary(result: Run) -> list[str]:
     """A line for each kind of warning on the front; warnings that differ only in their figures are of one kind."""
     kinds = by_kind((id, text) for id, texts in result.warnings.items() for text in texts)
-    lines = []
+    lines = model_notice(result.model_version)
     for found in kinds[:_WARNINGS_SHOWN]:
         id, text = next(iter(found.items()))
         which = (

@@ -6,37 +6,41 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
-from urllib.parse import unquote, unquote_plus
 
 import optuna
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
 
 from wptopt.errors import InputError
-from wptopt.search.journal import RUN_KEY, Journal
+from wptopt.search.journal import MODEL_KEY, RUN_KEY, Journal, own_trials
 
 _EXAMPLE = "such as sqlite:///study.db or postgresql://USER:PASSWORD@HOST/DATABASE"
+_ADDRESS = r"[^@/?]*(?:/[^/?]*)?(?:\?\w+=.*)?"  # HOST/DATABASE?OPTIONS
+_SECRET = r"(?i:pass|pwd|secret|token)\w*(?:=|%3[Dd])"
+_WITHHELD = "the driver's reason is not shown, as it may quote the password (write an @ in it as %40, an & as %26)"
 
 
-def scrubbed(message: str, url: str) -> str:
-    """`message` without the secrets of `url`, even if a stray ``@`` or ``/`` made the driver cut them up."""
-    secrets = re.findall(r"(?i)(?:pass|pwd|secret|token)\w*(?:=|%3D)([^&]*)", url)
-    if "@" in url:
-        secrets.append(url.rpartition("@")[0].split("://", 1)[-1].partition(":")[2])
-    whole = {form for secret in secrets for form in (secret, unquote(secret), unquote_plus(secret))}
-    pieces = whole | {piece for secret in whole for piece in re.split(r"[@:/?#&;,\s]", secret)}
-    for piece in sorted(filter(None, pieces), key=len, reverse=True):
-        message = re.sub(re.escape(piece), "***", message, flags=re.IGNORECASE)
-    return message
+def mended(url: str) -> tuple[str, bool]:
+    """`url` with each ``@`` of its password escaped, and whether it is certain where that password ends.
+
+    SQLAlchemy ends a password at its first ``@``. It would look up the rest as a host, and quote it in the error.
+    """
+    login = r"(\w[\w+]*://[^:/]*:)"
+    match = re.fullmatch(rf"{login}(.*?)@({_ADDRESS})", url, re.DOTALL) or re.fullmatch(rf"{login}(.*)@(.*)", url)
+    start, password, address = match.groups() if match else ("", "", url)
+    certain = not (match and "@" in address) and not re.search(rf"{_SECRET}.*&", address)
+    return (f"{start}{password.replace('@', '%40')}@{address}" if match else url), certain
 
 
 class Database:
     """The connection to `--storage`."""
 
     def __init__(self, url: str) -> None:
-        self._url = url
-        self._record: optuna.Study | None = None
-        self._copied = 0
-        if not re.match(r"[\w+]+://", url):
-            raise InputError(f"--storage must be a database URL, {_EXAMPLE}.")
+        url, self._certain = mended(url)
+        try:
+            make_url(url)
+        except (ArgumentError, ValueError):
+            raise InputError(f"--storage must be a database URL, {_EXAMPLE}.") from None
         scheme, _, rest = url.partition("://")
         if scheme in ("postgres", "postgresql"):
             scheme = (
@@ -63,32 +67,37 @@ class Database:
                 message = f"--storage needs a database driver: pip install {package}"
             else:
                 reason = getattr(error, "orig", None) or getattr(error.__cause__, "orig", None) or error
-                message = f"{what}: {scrubbed(str(reason), self._url).partition(chr(10))[0].rstrip('.')}. {remedy}"
+                line = str(reason).partition("\n")[0].rstrip(".")
+                # All of the reason or none: blanking out the password would show which of the other words it is.
+                quotes_url = re.search(rf"://.*@|{_SECRET}", line)
+                message = f"{what}: {line if self._certain and not quotes_url else _WITHHELD}. {remedy}"
         raise InputError(message)  # out here, so that the driver's exception is not even its context
 
-    def _owners(self) -> dict[str, str | None]:
-        return {study.study_name: study.user_attrs.get(RUN_KEY) for study in self._storage.get_all_studies()}
+    def _owners(self) -> dict[str, tuple[str | None, int]]:
+        """For each study's name, the id of its run and the version of its model."""
+        studies = self._storage.get_all_studies()
+        return {
+            study.study_name: (study.user_attrs.get(RUN_KEY), study.user_attrs.get(MODEL_KEY, 1)) for study in studies
+        }
 
     def forget(self, run_id: str) -> None:
-        """Delete the study of an earlier run."""
+        """Delete the studies of an earlier run."""
         with self._explained("Cannot delete the earlier study from the database", "Check the user's rights."):
-            for name, owner in self._owners().items():
+            for name, (owner, _) in self._owners().items():
                 if owner == run_id:
                     optuna.delete_study(study_name=name, storage=self._storage)
 
     def copy(self, journal: Journal, run_id: str) -> str:
-        """Add the trials that the database lacks, and return the study's name there, which no other run shares."""
+        """Add the trials that the database lacks, and return the study's name there, unique to this run and model."""
         with self._explained("Cannot write to the database", "The run folder is intact: the same command carries on."):
-            if self._record is None:
-                owners, name = self._owners(), journal.record.study_name
-                free = name if name not in owners else f"{name}-{run_id}"
-                name = next((known for known, owner in owners.items() if owner == run_id), free)
-                self._record = journal.translator.create(self._storage, name, run_id)
-                self._copied = self._storage.get_n_trials(self._storage.get_study_id_from_name(name))
-            for trial in journal.trials()[self._copied :]:
-                self._record.add_trial(trial)
-                self._copied += 1
-            return self._record.study_name
+            owners, plain = self._owners(), journal.record.study_name
+            ours = [name for name, owner in owners.items() if owner == (run_id, journal.model)]
+            free = [name for name in (plain, f"{plain}-{run_id}") if name not in owners]
+            name = [*ours, *free, f"{plain}-{run_id}-model-{journal.model}"][0]
+            record = journal.translator.create(self._storage, name, run_id, journal.model)
+            # The user may have added trials on either side, so only ours are counted.
+            record.add_trials(journal.trials()[len(own_trials(record)) :])
+            return name
 
     def close(self) -> None:
         """Hang up."""

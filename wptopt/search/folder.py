@@ -9,22 +9,25 @@ import platform
 import re
 import secrets
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from wptopt.errors import InputError
-from wptopt.files import write_atomically
-from wptopt.result import InfeasibleError, Run
+from wptopt.files import delete, write_together
+from wptopt.model.version import MODEL_VERSION
+from wptopt.result import InfeasibleError, Run, model_notice
 
 FORMAT = 1
 MANIFEST, CONFIG, FRONT, REPORT = "run.json", "resolved.yaml", "front.csv", "report.html"
 JOURNAL, CHECKPOINT, LOCK = "optuna.journal", "checkpoint.npz", ".wptopt.lock"
-_FILES = (CHECKPOINT, JOURNAL, FRONT, REPORT, CONFIG)
+EARLIER_JOURNAL = "earlier_model.journal"
+_FILES = (FRONT, REPORT, JOURNAL, EARLIER_JOURNAL, CHECKPOINT, CONFIG)  # those first that a user may have open
+_RESULTS = ("front", "points", "knee", "extremes", "warnings", "history", "infeasible")
 _PACKAGES = ("wptopt", "numpy", "scipy", "numba", "optuna", "moocore")
-_HEADER = {"id": str, "seed": int, "versions": dict, "config": dict, "status": str, "files": list}
+_HEADER = {"id": str, "seed": int, "model": int, "versions": dict, "config": dict, "status": str, "files": list}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -37,6 +40,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     try:
         manifest: dict[str, Any] = json.loads(path.read_bytes())
         newer = manifest["wptopt_run_format"] > FORMAT
+        manifest.setdefault("model", 1)
         sound = newer or all(isinstance(manifest[key], kind) for key, kind in _HEADER.items())
     except (ValueError, KeyError, TypeError, RecursionError):
         sound = False
@@ -48,6 +52,17 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             "Upgrade wptopt, or use another folder."
         )
     return manifest
+
+
+def provenance() -> dict[str, Any]:
+    """The manifest's entries on what computes a front now."""
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    return {"model": MODEL_VERSION, "versions": versions}
+
+
+def _manifest_text(manifest: dict[str, Any]) -> str:
+    lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in manifest.items())
+    return f"{{\n{lines}\n}}\n"
 
 
 class Folder:
@@ -67,14 +82,12 @@ class Folder:
                 )
 
     def check_same(self, config: dict[str, Any], seed: int) -> None:
-        """Refuse to continue a run of another config or seed, or one that another release left unfinished."""
+        """Refuse to continue a run of another config or seed."""
         manifest = self.manifest
         if seed != manifest["seed"]:
             change = f"with seed {manifest['seed']}, not {seed}"
         elif (key := _difference(manifest["config"], config)) is not None:
             change = f"of a different config ({key} has changed)"
-        elif not self.over and manifest["versions"].get("wptopt") != version("wptopt"):
-            change = f"that wptopt {manifest['versions'].get('wptopt')} left unfinished"
         else:
             return
         raise InputError(
@@ -95,28 +108,30 @@ class Folder:
         """Begin a new run, in place of any earlier one."""
         for name in _FILES:
             self.remove(name)
-        versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
-        self.manifest = {"wptopt_run_format": FORMAT}
-        self.update(id=secrets.token_hex(4), status="running", seed=seed, versions=versions, files=[], config=config)
+        header = {"wptopt_run_format": FORMAT, "id": secrets.token_hex(4), "status": "running", "seed": seed}
+        self.commit(header | provenance() | {"files": [], "config": config}, {})
 
-    def update(self, **entries: Any) -> None:
-        """Change the manifest."""
-        manifest = self.manifest | entries
-        lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in manifest.items())
-        write_atomically(self.path / MANIFEST, f"{{\n{lines}\n}}\n")
+    def concluded(self, outcome: dict[str, Any]) -> dict[str, Any]:
+        """The manifest with `outcome` in place of any earlier results."""
+        return {key: value for key, value in self.manifest.items() if key not in _RESULTS} | provenance() | outcome
+
+    def commit(self, manifest: dict[str, Any], files: Mapping[str, str]) -> None:
+        """Replace the manifest, and with it the `files` of ours that follow from it."""
+        contents = {**files, MANIFEST: _manifest_text(manifest)}
+        write_together({self.path / name: content for name, content in contents.items()})
         self.manifest = manifest
 
     def write(self, name: str, content: str | bytes) -> None:
         """Write one of the run's files."""
         self.check_vacant(name)
         if name not in self.manifest["files"]:
-            self.update(files=[*self.manifest["files"], name])
-        write_atomically(self.path / name, content)
+            self.commit(self.manifest | {"files": [*self.manifest["files"], name]}, {})
+        write_together({self.path / name: content})
 
     def remove(self, name: str) -> None:
         """Delete a file if it is ours."""
         if name in self.manifest.get("files", ()):
-            (self.path / name).unlink(missing_ok=True)
+            delete(self.path / name)
 
     def sweep(self) -> None:
         """Delete the drafts that a killed run left."""
@@ -167,16 +182,20 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
     InfeasibleError
         If the run found no feasible design.
     """
+    return run_of(Path(folder), read_manifest(Path(folder)))
+
+
+def run_of(path: Path, manifest: dict[str, Any]) -> Run:
+    """The run that `manifest` describes, in the folder `path`. It raises as `load_run` does."""
     import numpy as np
     import pandas as pd
 
     from wptopt.config import load
 
-    path = Path(folder)
-    manifest = read_manifest(path)
     try:
         if manifest["status"] == "infeasible":
-            raise InfeasibleError(**manifest["infeasible"])
+            message = "\n".join([manifest["infeasible"]["message"], *model_notice(manifest["model"])])
+            raise InfeasibleError(**manifest["infeasible"] | {"message": message})
         if "front" not in manifest:
             raise InputError(f"The run in {path} has no front yet. Let `wptopt run` finish it, or resume it.")
         study = load(manifest["config"])
@@ -194,6 +213,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             seconds=manifest["seconds"],
             seed=manifest["seed"],
             versions=manifest["versions"],
+            model_version=manifest["model"],
             history=pd.DataFrame(manifest["history"]),
             folder=path,
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from wptopt.notation import engineering
 from wptopt.result import InfeasibleError
+from wptopt.search.effort import Plan
 from wptopt.search.pareto import Scale, extremes, hypervolume, knee
 from wptopt.search.points import Points, Problem
 from wptopt.search.state import State
@@ -22,12 +23,17 @@ def description(front: Points, problem: Problem, state: State) -> dict[str, Any]
     for name, values in zip(problem.names, front.values.T, strict=True):
         if name not in columns or not np.isfinite(columns[name]).all():  # a variable of an option that was not chosen
             columns[name] = values.tolist()
-    volumes = np.maximum.accumulate([hypervolume(scale(snapshot.objectives)) for snapshot in state.snapshots])
+    if study.objectives:
+        volumes = np.maximum.accumulate([hypervolume(scale(snapshot.objectives)) for snapshot in state.snapshots])
+        chosen, ends = knee(scaled), extremes(scaled)
+    else:  # the design with the most room: the widest least margin, and the next least among equals
+        volumes = np.full(len(state.snapshots), np.nan)
+        chosen, ends = int(np.lexsort(-front.margins.T[::-1])[0]), np.empty(0, dtype=np.int64)
     return {
         "front": columns,
         "points": {variable.path: front.x[:, i].tolist() for i, variable in enumerate(study.variables)},
-        "knee": knee(scaled) + 1,
-        "extremes": {o.metric: int(row) + 1 for o, row in zip(study.objectives, extremes(scaled), strict=True)},
+        "knee": chosen + 1,
+        "extremes": {o.metric: int(row) + 1 for o, row in zip(study.objectives, ends, strict=True)},
         "warnings": {str(row + 1): note.split(Problem.SEPARATOR) for row, note in enumerate(front.notes) if note},
         "history": {
             "evaluations": [snapshot.evaluations for snapshot in state.snapshots],
@@ -36,6 +42,15 @@ def description(front: Points, problem: Problem, state: State) -> dict[str, Any]
             "front_size": [min(len(snapshot.objectives), study.search.front_size) for snapshot in state.snapshots],
         },
     }
+
+
+def coverage(state: State, plan: Plan) -> str:
+    """Whether the list of a study without objectives is complete, as a sentence."""
+    if len(state.population.front) > plan.problem.study.search.front_size:
+        return "The list is an even choice: more qualify than search.front_size."
+    if state.evaluations >= plan.space.size and plan.exhaustive:
+        return "The list is complete."
+    return "The list is a sample: other designs may meet the constraints too."
 
 
 def shown(value: object, unit: str) -> str:

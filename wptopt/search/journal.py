@@ -14,15 +14,19 @@ import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.storages.journal import BaseJournalBackend, JournalStorage
 from optuna.study import StudyDirection
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
+from wptopt.config import Objective
 from wptopt.search.points import Points
 from wptopt.search.space import Space
 
 if TYPE_CHECKING:
     from wptopt.config import Study
+    from wptopt.search.folder import Folder
 
 RUN_KEY = "wptopt_run"  # the user attribute that ties an Optuna study to its run folder
+MODEL_KEY = "wptopt_model"  # the one that names the model behind its values; without it, that is version 1
+_MARGIN = Objective("margin", maximize=True)  # for a study without objectives, since Optuna needs one
 
 
 @contextmanager
@@ -40,12 +44,19 @@ def quiet() -> Iterator[None]:
         optuna.logging.set_verbosity(level)
 
 
+def own_trials(record: optuna.Study) -> list[FrozenTrial]:
+    """The trials that wptopt made, without those that a user has queued, asked for or told through Optuna."""
+    complete = record.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
+    return [trial for trial in complete if "buildable" in trial.constraints]
+
+
 class Translator:
     """Turns designs into Optuna trials, and trials' parameters into designs."""
 
     def __init__(self, study: Study) -> None:
         self.study, self.space = study, Space(study.variables)
-        self.directions = [StudyDirection.MAXIMIZE if o.maximize else StudyDirection.MINIMIZE for o in study.objectives]
+        self.objectives = study.objectives or (_MARGIN,)
+        self.directions = [StudyDirection.MAXIMIZE if o.maximize else StudyDirection.MINIMIZE for o in self.objectives]
         self.distributions = {v.path: self._distribution(column) for column, v in enumerate(study.variables)}
 
     def _distribution(self, column: int) -> BaseDistribution:
@@ -66,10 +77,11 @@ class Translator:
 
     def trials(self, points: Points, attributes: Sequence[dict[str, Any]] | None = None) -> Iterator[FrozenTrial]:
         """Finished trials. A design without values gets the worst there are, and fails the constraint `buildable`."""
-        signs = np.array([-1.0 if objective.maximize else 1.0 for objective in self.study.objectives])
+        signs = np.array([-1.0 if objective.maximize else 1.0 for objective in self.objectives])
         texts = [constraint.text for constraint in self.study.constraints]
         names = list(dict.fromkeys(objective.metric for objective in self.study.objectives))
         values = points.values[:, [names.index(objective.metric) for objective in self.study.objectives]]
+        values = values if self.study.objectives else points.margins[:, :1]
         values = np.where(points.defined[:, None], values, signs * np.inf)
         excess = np.clip(np.nan_to_num(points.excess, nan=1e3), -1e3, 1e3)
         excess = np.where((points.violation > 0)[:, None] & (excess < 0) & (excess > -1e-9), -excess, excess)
@@ -83,16 +95,18 @@ class Translator:
                 constraints=dict(zip(texts, excess[row].tolist(), strict=True), buildable=float(unbuildable[row])),
             )
 
-    def create(self, storage: optuna.storages.BaseStorage, name: str, run_id: str) -> optuna.Study:
+    def create(self, storage: optuna.storages.BaseStorage, name: str, run_id: str, model: int) -> optuna.Study:
         """The Optuna study of a run, new or continued."""
         with quiet():
-            record = optuna.create_study(
-                storage=storage, study_name=name, directions=self.directions, load_if_exists=True
-            )
+            if name in optuna.get_all_study_names(storage):  # load_if_exists would add a line to a journal
+                record = optuna.load_study(storage=storage, study_name=name)
+            else:
+                record = optuna.create_study(storage=storage, study_name=name, directions=self.directions)
             if RUN_KEY not in record.user_attrs:
+                record.set_user_attr(MODEL_KEY, model)
                 record.set_user_attr(RUN_KEY, run_id)
             if record.metric_names is None:
-                record.set_metric_names([objective.metric for objective in self.study.objectives])
+                record.set_metric_names([objective.metric for objective in self.objectives])
         return record
 
 
@@ -116,19 +130,52 @@ class _Lines(BaseJournalBackend):
 
 
 class Journal:
-    """The run's Optuna study. It only grows, and a design is not added again when a run resumes."""
+    """The run's Optuna study. It only grows, and a design is not added again when a run resumes.
 
-    def __init__(self, path: Path, study: Study, run_id: str) -> None:
+    Parameters
+    ----------
+    model
+        The model's version, if the file has no study yet.
+    """
+
+    def __init__(self, path: Path, study: Study, run_id: str, model: int) -> None:
         self.translator = Translator(study)
-        self._backend = _Lines(path.read_bytes() if path.exists() else b"")
-        self.record = self.translator.create(JournalStorage(self._backend), study.name, run_id)
+        self._path, self._identity = path, (study.name, run_id, model)
+        self._load(self._stored())
         self._held = Counter(tuple(self.translator.point(t.params, t.distributions)) for t in self.trials())
         self._sampled: Counter[tuple[float, ...]] = Counter()
         self._sampled_count = 0
 
+    def _stored(self) -> bytes:
+        return self._path.read_bytes() if self._path.exists() else b""
+
+    def _load(self, content: bytes) -> None:
+        self._backend = _Lines(content)
+        self.record = self.translator.create(JournalStorage(self._backend), *self._identity)
+
+    def save(self, folder: Folder) -> None:
+        """Bring the file up to date, and keep what the user has added to it meanwhile."""
+        stored = self._stored()
+        if not self.content().startswith(stored):
+            ours = self.trials()
+            self._load(stored)
+            self.record.add_trials(ours[len(self.trials()) :])
+        if self.content() != stored:
+            folder.write(self._path.name, self.content())
+
+    @property
+    def model(self) -> int:
+        """The version of the model that gave the trials' values."""
+        return int(self.record.user_attrs.get(MODEL_KEY, 1))
+
+    @property
+    def queued(self) -> int:
+        """How many trials the user has queued."""
+        return len(self.record.get_trials(deepcopy=False, states=[TrialState.WAITING]))
+
     def trials(self) -> list[FrozenTrial]:
-        """All trials so far."""
-        return self.record.get_trials(deepcopy=False)
+        """The run's own trials so far."""
+        return own_trials(self.record)
 
     def add_sampled(self, points: Points, attributes: Sequence[dict[str, Any]]) -> None:
         """Catch up with all that the sampler has tried, repeats included."""

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wptopt.arrays import Bools, Floats, Ints
+from wptopt.search.space import Space
 
 if TYPE_CHECKING:
     from wptopt.config import Study
@@ -36,7 +38,7 @@ class Points:
     notes
         The model's warnings, joined by `Problem.SEPARATOR`, if they were asked for.
     objectives
-        Each turned into a minimisation.
+        Each turned into a minimisation. For a study without any, see `Problem._places`.
     excess
         For each constraint, the relative distance beyond its limit; at most 0 where it is met.
     violation
@@ -68,6 +70,11 @@ class Points:
     def defined(self) -> Bools:
         """Which designs can be built and have a value for every objective and constraint."""
         return self.violation < _UNDEFINED
+
+    @property
+    def margins(self) -> Floats:
+        """Each design's relative margins to the constraints, least first; (designs, constraints)."""
+        return np.sort(-self.excess, axis=1)
 
 
 _FIELDS = tuple(field.name for field in fields(Points))
@@ -109,7 +116,8 @@ class Problem:
     def score(self, x: Floats, values: Floats, fault: Floats, notes: Sequence[str] | None = None) -> Points:
         """Judge designs whose metrics are known or predicted."""
         column = dict(zip(self.names, values.T, strict=True))
-        signed = np.column_stack([-column[o.metric] if o.maximize else column[o.metric] for o in self.study.objectives])
+        goals = [-column[o.metric] if o.maximize else column[o.metric] for o in self.study.objectives]
+        signed = np.column_stack(goals) if goals else self._places(x)
         excess = np.empty((len(x), len(self.study.constraints)))
         with np.errstate(all="ignore"):
             mantissa, exponent = np.frexp(signed)
@@ -123,6 +131,21 @@ class Problem:
         violation = np.where(fault > 0, _UNBUILDABLE * (1 + np.minimum(fault, 1e9)), violation)
         texts = np.full(len(x), "", dtype=object) if notes is None else np.array(notes, dtype=object)
         return Points(x, values, fault, texts, objectives, excess, violation)
+
+    @cached_property
+    def _space(self) -> Space:
+        return Space(self.study.variables)
+
+    def _places(self, x: Floats) -> Floats:
+        """What stands in for a study's missing objectives: (designs, variables + 1).
+
+        They are each design's coordinates in the unit cube, and minus their sum. No design beats another in all of
+        those, so every feasible one is on the front, and what spreads a front evenly spreads them over the variables.
+        """
+        unit = self._space.to_unit(x)
+        for column, variable in enumerate(self.study.variables):  # one of an option not chosen makes no other design
+            unit[:, column] *= self.study.batcher.active(x, variable.path)
+        return np.column_stack([unit, -unit.sum(axis=1)])
 
     def nothing(self) -> Points:
         """No designs, in this problem's shape."""

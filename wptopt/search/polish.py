@@ -53,7 +53,8 @@ def polish(
 ) -> Points:
     """The designs visited by about `starts` descents, each of which may ask for `rounds` evaluations or gradients."""
     if len(population.front):
-        scale, descents = population.scale, _descents(population, problem, space, starts, rng)
+        missing = [] if problem.study.objectives else _into_missing_branches(population, space, starts * 3 // 4, rng)
+        scale, descents = population.scale, missing + _descents(population, problem, space, starts - len(missing), rng)
     else:
         nearest = population.reserve[population.reserve.defined][:starts]
         if len(nearest) == 0:
@@ -69,6 +70,15 @@ def polish(
     return join([population.front[:0], *(points for task in tasks for points in task.visited.values())])
 
 
+def _into_missing_branches(population: Population, space: Space, count: int, rng: np.random.Generator) -> list[_Goal]:
+    """A list of designs should show every turn count and choice that can qualify: start from those that it lacks."""
+    reserve = population.reserve[population.reserve.defined]
+    branches, leaders = np.unique(space.branches(reserve.x), return_index=True)
+    leaders = leaders[~np.isin(branches, space.branches(population.front.x))]
+    nearest = leaders[np.argsort(reserve.violation[leaders] * rng.random(len(leaders)))][:count]
+    return [_Goal(x, np.full(reserve.objectives.shape[1], _TIE_BREAK)) for x in reserve.x[nearest]]
+
+
 def _descents(
     population: Population, problem: Problem, space: Space, count: int, rng: np.random.Generator
 ) -> list[_Goal]:
@@ -80,7 +90,8 @@ def _descents(
     even, discrete = spread(scaled, 4 * count), np.flatnonzero(space.step)
     # A front's flat end can go on in the next branch, which may be infeasible until it is polished.
     hops = [(goal, column, sign) for goal in goals for column in discrete for sign in (-1, 1)]
-    for goal, column, sign in (hops[number] for number in rng.permutation(len(hops))[: (count - len(goals)) // 3]):
+    spare = max(count - len(goals), 0)
+    for goal, column, sign in (hops[number] for number in rng.permutation(len(hops))[: spare // 3]):
         x = _hopped(goal.start[None], column, sign, space)[0]
         if x[column] != goal.start[column]:
             goals.append(_Goal(x, goal.weights))

@@ -9,7 +9,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,12 +18,14 @@ from threadpoolctl import threadpool_limits
 
 from wptopt.config import load
 from wptopt.errors import InputError
-from wptopt.files import csv_text, safe_name
+from wptopt.files import FileInUseError, csv_text, safe_name
+from wptopt.model.version import MODEL_VERSION
+from wptopt.notation import counted
 from wptopt.result import Run
 from wptopt.search import front as fronts
 from wptopt.search.driver import INTERRUPTED, Driver
 from wptopt.search.effort import Plan
-from wptopt.search.folder import CHECKPOINT, CONFIG, FRONT, JOURNAL, REPORT, Folder, load_run, locked
+from wptopt.search.folder import CHECKPOINT, CONFIG, EARLIER_JOURNAL, FRONT, JOURNAL, REPORT, Folder, locked, run_of
 from wptopt.search.journal import Journal
 from wptopt.search.points import Problem, searched_metrics
 from wptopt.search.state import Checkpoint
@@ -61,10 +63,10 @@ class Session:
         watch: Callable[[Driver], None] = lambda _: None,
     ) -> None:
         study = load(source)
-        if not study.objectives:
+        if not study.objectives and not study.constraints:
             raise InputError(
-                f"{'The study' if isinstance(source, Mapping) else source} has no objectives. Add some, such as "
-                "`objectives: [maximize: coupling]`; for the metrics of one design, use `wptopt eval`."
+                f"{'The study' if isinstance(source, Mapping) else source} has no objectives or constraints. Add "
+                "some, such as `objectives: [maximize: coupling]`; for the metrics of one design, use `wptopt eval`."
             )
         self._seed = study.search.seed if seed is None else _whole("seed", seed, 0, 2**32 - 1)
         self._config: dict[str, Any] = json.loads(json.dumps(study.resolved()))
@@ -96,7 +98,9 @@ class Session:
             folder.sweep()
             if continuing and folder.over:
                 self._say(f"{self._path} already holds this run; add --fresh to search again.")
-                return self._publish(folder, self._journal(folder), rewrite=folder.has(CHECKPOINT))
+                if folder.manifest["model"] != MODEL_VERSION and folder.has(REPORT):  # it must now say so
+                    folder.write(REPORT, _render(REPORT, run_of(folder.path, folder.manifest)))
+                return self._publish(folder, self._journal(folder, folder.manifest["model"]))
 
             plan = Plan.of(self._study)
             workers = workers or (default_workers() if plan.parallel else 1)
@@ -114,75 +118,118 @@ class Session:
             return Cluster(scheduler, self._say)
         return Processes(workers) if workers > 1 else InProcess()
 
-    def _journal(self, folder: Folder) -> Journal:
-        return Journal(folder.path / JOURNAL, self._study, folder.manifest["id"])
+    def _journal(self, folder: Folder, model: int) -> Journal:
+        """The run's Optuna study for the values of one model. That of another model is moved aside."""
+        arguments = (folder.path / JOURNAL, self._study, folder.manifest["id"], model)
+        journal = Journal(*arguments)
+        if journal.model != model:
+            folder.write(EARLIER_JOURNAL, journal.content())
+            folder.remove(JOURNAL)
+            self._say(f"The trials of the earlier model are now in {folder.path / EARLIER_JOURNAL}.")
+            journal = Journal(*arguments)
+        if journal.queued:
+            self._say(
+                f"{folder.path / JOURNAL} holds {counted(journal.queued, 'trial')} queued through Optuna. "
+                "wptopt leaves queued trials waiting; for a design of your own, use `wptopt eval`."
+            )
+        return journal
 
     def _search(self, folder: Folder, plan: Plan, backend: Backend) -> Run:
         self._write_config(folder)
-        start, journal = Checkpoint.start(plan.problem), self._journal(folder)
+        start = Checkpoint.start(plan.problem)
         if folder.has(CHECKPOINT):
             start = Checkpoint.read(folder.path / CHECKPOINT, plan)
-        written = -1
+        journal, written = self._journal(folder, MODEL_VERSION), -1
 
         def save(checkpoint: Checkpoint) -> None:
             nonlocal written
-            folder.write(CHECKPOINT, checkpoint.content())
-            if len(checkpoint.state.trials) > written:
-                written = len(checkpoint.state.trials)
-                journal.add_sampled(checkpoint.state.trials, checkpoint.state.trial_attributes)
-                folder.write(JOURNAL, journal.content())
+            with suppress(FileInUseError):  # no reason to stop searching: the next save catches up
+                folder.write(CHECKPOINT, checkpoint.content())
+                if len(checkpoint.state.trials) > written:
+                    journal.add_sampled(checkpoint.state.trials, checkpoint.state.trial_attributes)
+                    journal.save(folder)
+                    written = len(checkpoint.state.trials)
 
         driver = Driver(plan, self._seed, start, backend, save=save, watch=self._watch)
         if driver.evaluations:
             self._say(f"Resuming {self._path} after {driver.evaluations:,} evaluations.")
+        elif folder.has(CHECKPOINT) and (len(start.state.inherited) or folder.manifest["model"] != MODEL_VERSION):
+            self._say(
+                f"Resuming {self._path}, which an older model or another release began. "
+                "Its best designs are evaluated again, and none of its numbers are kept."
+            )
         with _deferred_interrupt(driver):
             state, reason = driver.search()
             save(driver.checkpoint())
             front, problem, reason = driver.review(state, reason)
-            outcome: dict[str, Any] = {"status": "interrupted" if reason == INTERRUPTED else "finished"}
+            if len(front) and not self._study.objectives and reason != INTERRUPTED:
+                reason += f" {fronts.coverage(state, plan)}"
+            outcome: dict[str, Any] = {
+                "stop_reason": reason,
+                "evaluations": state.evaluations,
+                "seconds": driver.seconds,
+            }
             if len(front):
-                outcome |= fronts.description(front, problem, state)
+                outcome |= {"status": "interrupted" if reason == INTERRUPTED else "finished"}
+                self._conclude(folder, outcome | fronts.description(front, problem, state))
             elif reason != INTERRUPTED:
                 error = fronts.infeasibility(state, plan.problem, reason)
                 details = {"message": str(error), "failed": error.failed, "nearest": error.nearest}
-                outcome = {"status": "infeasible", "infeasible": details}
-            for name in (FRONT, REPORT):  # those of an interruption, whose ids are about to mean other designs
-                folder.remove(name)
-            folder.update(stop_reason=reason, evaluations=state.evaluations, seconds=driver.seconds, **outcome)
+                self._conclude(folder, outcome | {"status": "infeasible", "infeasible": details})
+            else:  # nothing newer than what the folder has
+                raise KeyboardInterrupt
+            journal.add_sampled(state.trials, state.trial_attributes)
+            result = self._publish(folder, journal)
             if reason != INTERRUPTED:
-                return self._publish(folder, journal, rewrite=True)
-            if len(front):
-                self.partial = self._publish(folder, journal, rewrite=True)
+                return result
+            self.partial = result
         raise KeyboardInterrupt
 
     def _write_config(self, folder: Folder) -> None:
         folder.write(CONFIG, yaml.safe_dump(self._config, sort_keys=False, allow_unicode=True, default_flow_style=None))
 
-    def _publish(self, folder: Folder, journal: Journal, *, rewrite: bool) -> Run:
-        """Write what follows from the manifest. The checkpoint goes last: while it is there, files may be stale."""
+    def _conclude(self, folder: Folder, outcome: dict[str, Any]) -> None:
+        """Record the outcome. An interruption's front and report, whose ids are about to mean other designs, stay
+        until their successors are on the disk."""
+        manifest = folder.concluded(outcome)
+        earlier = [name for name in (FRONT, REPORT) if folder.has(name)]
+        if earlier and "front" in manifest:
+            result = run_of(folder.path, manifest)
+            folder.commit(manifest, {name: _render(name, result) for name in earlier})
+        else:
+            for name in earlier:
+                folder.remove(name)
+            folder.commit(manifest, {})
+
+    def _publish(self, folder: Folder, journal: Journal) -> Run:
+        """Write what follows from the manifest and is missing."""
         if not folder.has(CONFIG):
             self._write_config(folder)
-        if "front" in folder.manifest:
-            result = load_run(folder.path)
-            if rewrite or not folder.has(FRONT):
-                folder.write(FRONT, csv_text(result.front))
-            held = len(journal.trials())
+        result = run_of(folder.path, folder.manifest) if "front" in folder.manifest else None
+        if result:
+            for name in (FRONT, REPORT):
+                if not folder.has(name):
+                    folder.write(name, _render(name, result))
             problem = Problem(self._study, searched_metrics(self._study))
             values = result.front[list(problem.names)].to_numpy(dtype=float)
             journal.add_front(problem.score(result.points, values, 0 * values[:, 0]))
-            if len(journal.trials()) > held:
-                folder.write(JOURNAL, journal.content())
-            if rewrite or not folder.has(REPORT):
-                from wptopt.report import run_page
-
-                folder.write(REPORT, run_page(result))
+        journal.save(folder)
         if folder.over:
             folder.remove(CHECKPOINT)
         if self._database:
             self._say(f"Copying {len(journal.trials()):,} trials to the database.")
             name = self._database.copy(journal, folder.manifest["id"])
             self._say(f"The database holds the Optuna study as {name!r}.")
-        return result if "front" in folder.manifest else load_run(folder.path)
+        return result or run_of(folder.path, folder.manifest)  # which says why there is no front
+
+
+def _render(name: str, result: Run) -> str:
+    """The text of front.csv or report.html."""
+    if name == FRONT:
+        return csv_text(result.front)
+    from wptopt.report import run_page
+
+    return run_page(result)
 
 
 def _whole(name: str, value: Any, low: int, high: int) -> int:

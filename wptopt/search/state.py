@@ -6,6 +6,7 @@ import io
 import json
 import zipfile
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,12 +14,15 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.errors import InputError
+from wptopt.model.version import MODEL_VERSION
 from wptopt.search.effort import Plan
+from wptopt.search.pareto import spread
 from wptopt.search.points import Points, Problem, join
 from wptopt.search.population import Population
 
 _PARTS = ("x", "values", "fault")  # all else follows from these
 _SCALARS = ("step", "evaluations", "polished", "idle", "trial_attributes", "study_attributes")
+_INHERITED_SHARE = 0.25  # of the planned evaluations, at most
 
 
 class Snapshot(NamedTuple):
@@ -37,6 +41,8 @@ class State:
     ----------
     seen
         The latest designs evaluated, if a surrogate needs them.
+    inherited
+        Designs that another model or release found good, which the next step evaluates; (designs, variables).
     trials, trial_attributes, study_attributes
         What Optuna's sampler has tried, and the notes it keeps on them.
     polished
@@ -48,6 +54,7 @@ class State:
     population: Population
     seen: Points
     trials: Points
+    inherited: Floats
     trial_attributes: list[dict[str, Any]] = field(default_factory=list)
     study_attributes: dict[str, Any] = field(default_factory=dict)
     snapshots: tuple[Snapshot, ...] = ()
@@ -74,22 +81,25 @@ class Checkpoint(NamedTuple):
     seconds: float
 
     @classmethod
-    def start(cls, problem: Problem) -> Checkpoint:
+    def start(cls, problem: Problem, inherited: Floats | None = None) -> Checkpoint:
         """Before the first step."""
         nothing = problem.nothing()
-        return cls(State(Population(nothing, nothing), nothing, nothing), {}, {}, 0.0)
+        inherited = nothing.x if inherited is None else inherited
+        return cls(State(Population(nothing, nothing), nothing, nothing, inherited), {}, {}, 0.0)
 
     def content(self) -> bytes:
         """The file: NumPy arrays and JSON, without pickles."""
         state = self.state
         searched = [state.population.front, state.population.reserve, state.seen, state.trials, *self.chunks.values()]
         header = {name: getattr(state, name) for name in _SCALARS} | {
+            "maker": _maker(),
             "seconds": self.seconds,
             "chunks": list(self.chunks),
             "reviews": list(self.reviewed),
             "snapshots": [snapshot[:2] for snapshot in state.snapshots],
         }
         arrays: dict[str, Any] = {f"snapshot{i}": snapshot.objectives for i, snapshot in enumerate(state.snapshots)}
+        arrays["inherited"] = state.inherited
         for name, groups in (("searched", searched), ("reviewed", list(self.reviewed.values()))):
             if groups:
                 points = join(groups)
@@ -101,7 +111,7 @@ class Checkpoint(NamedTuple):
 
     @classmethod
     def read(cls, path: Path, plan: Plan) -> Checkpoint:
-        """The checkpoint in a file."""
+        """The checkpoint in a file. From one of another model or release, only the best designs' variables are kept."""
 
         def groups(name: str, problem: Problem) -> list[Points]:
             if name not in header:
@@ -113,11 +123,30 @@ class Checkpoint(NamedTuple):
         try:
             with path.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
                 header = json.loads(arrays["header"].tobytes())
+                if header.get("maker") != _maker():
+                    return cls.start(plan.problem, _best(arrays["searched_x"], header["searched"]["sizes"], plan))
+                inherited = arrays["inherited"]
                 front, reserve, seen, trials, *chunks = groups("searched", plan.problem)
                 reviewed = dict(zip(header["reviews"], groups("reviewed", plan.final), strict=True))
                 snapshots = [Snapshot(n, s, arrays[f"snapshot{i}"]) for i, (n, s) in enumerate(header["snapshots"])]
             scalars = {name: header[name] for name in _SCALARS}
-            state = State(Population(front, reserve), seen, trials, snapshots=tuple(snapshots), **scalars)
+            state = State(Population(front, reserve), seen, trials, inherited, snapshots=tuple(snapshots), **scalars)
             return cls(state, dict(zip(header["chunks"], chunks, strict=True)), reviewed, header["seconds"])
-        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        except (ValueError, KeyError, TypeError, IndexError, EOFError, zipfile.BadZipFile):
             raise InputError(f"{path} is damaged, so the run cannot resume. Start it again with --fresh.") from None
+
+
+def _maker() -> list[object]:
+    """What a checkpoint's numbers depend on, beside the study."""
+    return [version("wptopt"), MODEL_VERSION]
+
+
+def _best(x: Floats, sizes: list[int], plan: Plan) -> Floats:
+    """An even choice from a checkpoint's front, then its runners-up: the first two groups of `sizes` in `x`."""
+    if plan.exhaustive:  # every design is tried again
+        return x[:0]
+    count = max(int(_INHERITED_SHARE * plan.horizon), 1)
+    front, reserve = x[: sizes[0]], x[sizes[0] : sizes[0] + sizes[1]]
+    if len(front) > count:
+        front = front[spread(plan.space.to_unit(front), count)]
+    return np.concatenate([front, reserve])[:count]

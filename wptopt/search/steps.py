@@ -34,6 +34,8 @@ class Strategy:
         """One step. The caller counts the evaluations."""
         plan, space = self._plan, self._plan.space
         rng = np.random.default_rng([self._seed, state.step])
+        if len(state.inherited):  # these come before step 0
+            return self._absorbed(replace(state, inherited=state.inherited[:0]), evaluate(state.inherited))
         if plan.exhaustive:
             new = evaluate(space.listed(state.evaluations, state.evaluations + 32 * plan.chunk))
         elif self._plain or state.step == 0:
@@ -51,11 +53,13 @@ class Strategy:
         else:
             count = int(np.clip(state.evaluations // 12, 300, np.clip(plan.horizon // 100, 300, 3000)))
             new = evaluate(breed(state.population, space, count, rng))
+        return self._absorbed(replace(state, step=state.step + 1), new)
+
+    def _absorbed(self, state: State, new: Points) -> State:
         return replace(
             state,
-            step=state.step + 1,
             population=self.merged(state.population, new),
-            seen=(state.seen + new)[-_REMEMBERED:] if plan.guided and not self._plain else state.seen,
+            seen=(state.seen + new)[-_REMEMBERED:] if self._plan.guided and not self._plain else state.seen,
             idle=0 if len(new) else state.idle + 1,
         )
 
@@ -75,7 +79,7 @@ class Strategy:
 
     def _polish_starts(self, state: State) -> int:
         """How many descents are due now: a fixed share of the evaluations goes to them."""
-        plan, ends = self._plan, len(self._study.objectives)
+        plan, ends = self._plan, state.population.front.objectives.shape[1]
         if not plan.space.continuous.any() or (plan.guided and state.evaluations < plan.horizon // 2):
             return 0
         starts = max(ends, min(plan.horizon // (20 * self._descent_cost), 32))
@@ -103,7 +107,13 @@ class Strategy:
             return f"The search gave up after {state.evaluations:,} evaluations." if hopeless else None
         window = max(plan.horizon // 4, 500 if self._plain else 200)
         earlier = [snapshot for snapshot in state.snapshots if snapshot.evaluations <= state.evaluations - window]
-        if earlier:
+        if earlier and not self._study.objectives:
+            # Here the objectives are the designs' coordinates, and the coarse ones tell the branches apart.
+            coarse = np.flatnonzero(plan.space.coarse)
+            before, now = (len(np.unique(each.objectives[:, coarse], axis=0)) for each in (earlier[-1], front))
+            if len(front) >= self._study.search.front_size and now <= before:
+                return "The search found enough designs that meet the constraints."
+        elif earlier:
             scale = state.population.scale
             tolerance = _TOLERANCE if state.evaluations < plan.horizon else _LATE_TOLERANCE
             tolerance /= 1 if len(front) > 1 else 100

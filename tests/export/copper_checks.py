@@ -19,7 +19,7 @@ _PAD = re.compile(rf'\(pad "(\d+)" thru_hole circle \(at {_XY} \(size ([\d.]+)')
 
 
 class Copper(NamedTuple):
-    """`tracks` maps each layer, front to back, to its pieces (start, mid or None, end) in the current's order."""
+    """`tracks` maps each layer to its pieces (start, mid or None, end), all in the current's order."""
 
     tracks: dict
     pads: dict
@@ -30,24 +30,27 @@ def _point(x, y):
     return complex(float(x), -float(y))
 
 
-def read_footprint(text):
+def read_footprint(text, order=None):
     """The copper in the text of a footprint."""
     pads = {int(number): (_point(x, y), float(size)) for number, x, y, size in _PAD.findall(text)}
     pieces = [
         (layer, float(width), _point(x0, y0), _point(xm, ym) if xm else None, _point(x1, y1))
         for x0, y0, xm, ym, x1, y1, layer, width in _GRAPHIC.findall(text)
     ]
-    return follow(pieces, pads)
+    return follow(pieces, pads, order)
 
 
-def follow(pieces, pads):
-    """Follow (layer, width, start, mid, end) from pad 1 to pad 2; fails unless that uses every piece and every via."""
+def follow(pieces, pads, order=None):
+    """Follow (layer, width, start, mid, end) from pad 1 to pad 2; fails unless that uses every piece and every via.
+
+    The current passes the layers in the given `order`, or else from front to back.
+    """
     loose, widths = {}, set()
     for layer, width, *piece in pieces:
         loose.setdefault(layer, []).append(tuple(piece))
         widths.add(width)
     here, tracks, passed = pads[1][0], {}, []
-    for layer in sorted(loose, key=lambda name: 99 if name == "B.Cu" else int(name[2:-3] or 0)):
+    for layer in order or sorted(loose, key=lambda name: 99 if name == "B.Cu" else int(name[2:-3] or 0)):
         pieces, tracks[layer] = loose[layer], []
         while pieces:
             (piece,) = (each for each in pieces if min(abs(each[0] - here), abs(each[2] - here)) < 3e-6)
@@ -55,6 +58,7 @@ def follow(pieces, pads):
             tracks[layer].append(piece if abs(piece[0] - here) < 3e-6 else piece[::-1])
             here = tracks[layer][-1][2]
         passed += [number for number, (centre, _) in pads.items() if abs(centre - here) < 3e-6]
+    assert set(tracks) == set(loose)
     assert passed == [*range(3, len(pads) + 1), 2]
     (width,) = widths
     return Copper(tracks, pads, width)
@@ -82,6 +86,11 @@ def _fine(pieces, step):
 
 def _xy(points):
     return np.stack([np.real(points), np.imag(points)], axis=-1)
+
+
+def centre_line(pieces):
+    """`pieces` as a Shapely line."""
+    return shapely.LineString(_xy(_fine(pieces, math.inf)))
 
 
 def least_spacing(copper, expected):

@@ -17,6 +17,7 @@ from wptopt.export import write
 
 WOUND = {"turns": 6, "inner_radius": "15 mm", "pitch": "2 mm", "conductor": {"type": "wire", "diameter": "1 mm"}}
 PRINTED = {**WOUND, "conductor": {"type": "trace", "width": "1.5 mm", "thickness": "1 oz"}}
+STACKED = {"tx": {**PRINTED, "layers": 3, "layer_pitch": "0.4 mm"}}
 PAIR = {"tx": WOUND, "rx": PRINTED, "gap": "20 mm", "frequency": "500 kHz"}
 
 
@@ -109,6 +110,12 @@ def test_which_coil_of_a_pair_is_drawn(run, tmp_path):
         (PAIR, "-o a.svg --via-diameter 1mm", "has no vias"),
         (PAIR, "-o a.kicad_mod --via-diameter 1", "--via-diameter"),
         (PAIR, "-o a.kicad_mod --via-diameter 20um", "between 0.1 mm and 10 mm"),
+        (PAIR, "-o a.dxf --layers F.Cu", "kicad only"),
+        (PAIR, "-o a.kicad_mod --layers Top", "'Top' is no copper layer.*In1.Cu"),
+        (PAIR, "-o a.kicad_mod --layers In31.Cu", "no copper layer"),
+        (STACKED, "-o a.kicad_mod --layers F.Cu,B.Cu", "has 3 layers and --layers names 2.*F.Cu,In1.Cu,In2.Cu"),
+        (STACKED, "-o a.kicad_mod --layers F.Cu,B.Cu,B.Cu", "B.Cu more than once"),
+        (STACKED, "-o a.kicad_mod --layers F.Cu,B.Cu,In1.Cu", "stack.*F.Cu,In1.Cu,B.Cu"),
         (PAIR, "-o a.cir --frequencies 1kHz:2kHz:3", "touchstone only"),
         (PAIR, "-o a.s2p --frequencies 1kHz:2kHz", "LOW:HIGH:COUNT"),
         (PAIR, "-o a.s2p --frequencies 2kHz:1kHz:5", "below HIGH"),
@@ -123,6 +130,29 @@ def test_bad_input_is_refused_and_nothing_is_written(run, tmp_path, tree, argume
     assert re.search(message, err)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["design.yaml", "kept"]
     assert (tmp_path / "kept").read_text() == "kept"
+
+
+@pytest.mark.parametrize("layers", ["In2.Cu,In3.Cu,B.Cu", "in2, in3, b"])
+def test_the_user_names_the_boards_layers(run, tmp_path, layers):
+    assert run(STACKED, "-o", "a.kicad_mod", "--layers", layers)[0] == 0
+    text = (tmp_path / "a.kicad_mod").read_text(encoding="utf-8")
+    assert set(re.findall(r'\(fp_(?:arc|line) .*\(layer "(.*?)"', text)) == {"In2.Cu", "In3.Cu", "B.Cu"}
+    assert "In2.Cu at 0 mm, In3.Cu at 0.4 mm, B.Cu at 0.8 mm" in text
+
+
+@pytest.mark.parametrize("layers", [[], "", 2, [1]])
+def test_bad_layers_are_refused(layers, tmp_path):
+    with pytest.raises(InputError, match="layers"):
+        write(PAIR, tmp_path / "a.kicad_mod", layers=layers)
+
+
+@pytest.mark.parametrize("suffix", [".lib", ".sub", ".inc", ".LIB"])
+def test_a_spice_library_holds_subcircuits_only(run, tmp_path, suffix):
+    assert run({**PAIR, "link": {"power": "3 W"}}, "-o", f"pair{suffix}")[0] == 0
+    text = (tmp_path / f"pair{suffix}").read_text(encoding="utf-8")
+    outside, count = re.subn(r"^\.subckt .*?^\.ends \w+$", "", text, flags=re.MULTILINE | re.DOTALL)
+    assert count == 2
+    assert all(line.startswith("*") for line in outside.splitlines() if line)
 
 
 @pytest.mark.parametrize("frequencies", [[], [0, 1e5], [np.nan], "10 kHz"])

@@ -58,6 +58,7 @@ def read_dxf(tree, folder):
     document = ezdxf.readfile(folder / "coil.dxf")
     audit = document.audit()
     assert not audit.has_errors and not audit.has_fixes
+    assert document.dxfversion >= ezdxf.const.DXF2000  # earlier releases have no $INSUNITS
     assert document.header["$INSUNITS"] == ezdxf.units.MM
     return document.modelspace().groupby("layer")
 
@@ -68,8 +69,8 @@ def test_a_dxf_holds_the_winding(name, tmp_path):
     polylines = [entities[0] for layer, entities in layers.items() if "WINDING" in layer]
     paths = [np.array([complex(p.x, p.y) for p in ezdxf.path.make_path(each).flattening(0.01)]) for each in polylines]
     coil = check_winding(paths, COILS[name])
-    assert [each.dxf.default_start_width for each in polylines] == [1e3 * coil.conductor.width] * coil.layers
-    holes = {layer: len(entities) for layer, entities in layers.items() if "WINDING" not in layer}
+    assert [each.dxf.const_width for each in polylines] == [1e3 * coil.conductor.width] * coil.layers
+    holes = {layer: len(entities) for layer, entities in layers.items() if not layer[-1].isdigit()}
     assert holes == ({"TX_TERMINALS": 2, "TX_VIAS": 3, "TX_DRILLS": 5} if name == "trace" else {})
     if name != "trace" and coil.shape == "circle":
         assert 2 * max(abs(path).max() for path in paths) + 1e3 * coil.conductor.width == pytest.approx(
@@ -77,12 +78,43 @@ def test_a_dxf_holds_the_winding(name, tmp_path):
         )
 
 
+def corners(polyline):
+    """Points along a polyline as a reader draws it that ignores line widths, within 0.1 µm of its arcs."""
+    points = []
+    for piece in polyline.virtual_entities():
+        part = list(piece.flattening(1e-4)) if piece.dxftype() == "ARC" else [piece.dxf.start, piece.dxf.end]
+        points.append([(p.x, p.y) for p in part])
+    forwards = (bulge >= 0 for (bulge,) in polyline.get_points("b"))  # ezdxf's arcs all run counter-clockwise
+    return [
+        point for part, forward in zip(points, forwards, strict=False) for point in part[:: 1 if forward else -1][:-1]
+    ]
+
+
+@pytest.mark.parametrize("name", COILS)
+def test_a_dxf_holds_the_outline_of_the_copper(name, tmp_path):
+    layers = read_dxf(COILS[name], tmp_path)
+    holes = [*layers.get("TX_TERMINALS", []), *layers.get("TX_VIAS", [])]
+    rings = [shapely.Point(hole.dxf.center.vec2).buffer(hole.dxf.radius, quad_segs=64) for hole in holes]
+    for number in range(1, load_design({"tx": COILS[name]}).design().tx.layers + 1):
+        outlines, (winding,) = layers[f"TX_COPPER_{number}"], layers[f"TX_WINDING_{number}"]
+        assert all(each.closed and not each.has_width for each in outlines)
+        assert sum(map(len, outlines)) < 4 * len(winding) + 40  # true arcs, not chords
+        islands = shapely.MultiPolygon([shapely.Polygon(corners(each)) for each in outlines])
+        assert islands.is_valid  # no edge crosses another or lies within another, so no turn is shorted
+        assert len(islands.geoms) == max(len(rings) - 1, 1)
+        line = shapely.LineString([*corners(winding), winding[-1][:2]])
+        for margin in (-0.005, 0.005):  # mm
+            track = line.buffer(winding.dxf.const_width / 2 + margin, quad_segs=32)
+            expected = shapely.union_all([track, *shapely.buffer(rings, margin)])
+            assert expected.contains(islands) if margin > 0 else islands.contains(expected)
+
+
 def test_a_dxf_holds_the_plates(tmp_path):
     layers = read_dxf({**COILS["touching wire"], "backing": PLATES}, tmp_path)
     (disk,), (sheet,) = layers["TX_PLATE_1_FERRITE"], layers["TX_PLATE_2_ALUMINIUM"]
     assert (disk.dxf.center, disk.dxf.radius) == ((0, 0, 0), 25)
-    assert sheet.is_closed
-    assert {(p.x, p.y) for p in sheet.points()} == {(35, 28), (-35, 28), (35, -28), (-35, -28)}
+    assert sheet.closed
+    assert set(sheet.vertices()) == {(35, 28), (-35, 28), (35, -28), (-35, -28)}
 
 
 MEASURE = """() => ({

@@ -121,6 +121,35 @@ def test_an_exported_link_reproduces_the_metrics(topology, tmp_path):
         assert printed[name] == pytest.approx(design.metric(name), rel=1e-4, abs=1e-6)
 
 
+@pytest.mark.parametrize("topology", TOPOLOGIES)
+def test_a_library_adds_nothing_to_a_circuit_but_the_link_that_it_asks_for(topology, tmp_path):
+    design = load_design({**PAIR, "link": {"topology": topology, "power": "5 W", "capacitor_q": 300}}).design()
+    text = netlist(design, "dock", library=True)
+    (tmp_path / "dock.lib").write_text(text)
+    voltage, load = re.search(r"sine of (\S+) V RMS .* and (\S+) ohm", text).groups()
+    deck = f"""a divider on the nodes that a whole netlist uses, and the link with both its returns off ground
+.include dock.lib
+Vsource in 0 AC 3
+R1 in out 2k
+Rload out 0 1k
+V2 a in AC {voltage}
+X1 a in b out dock_link
+R2 b out {load}
+.control
+ac lin 1 2e5 2e5
+let divided = mag(v(out))
+let delivered = mag(v(b) - v(out))^2 / {load}
+let supplied = -{voltage} * real(i(v2))
+print divided delivered supplied
+quit
+.endc
+"""
+    printed = ngspice(deck, tmp_path)
+    assert printed["divided"] == pytest.approx(1, rel=1e-6)
+    assert printed["delivered"] == pytest.approx(5, rel=1e-4)
+    assert printed["delivered"] / printed["supplied"] == pytest.approx(design.metric("efficiency"), rel=1e-4)
+
+
 SHIELD = {"material": "aluminium", "diameter": "60 mm", "thickness": "1 mm", "distance": "3 mm"}
 
 
@@ -129,13 +158,14 @@ SHIELD = {"material": "aluminium", "diameter": "60 mm", "thickness": "1 mm", "di
     [
         {**PAIR, "offset_x": "45 mm", "gap": "2 mm"},  # M is negative
         {**PAIR, "tx": {**COIL, "backing": [SHIELD]}},  # with mutual resistance
+        {**PAIR, "link": {"power": "5 W"}},
         {"tx": COIL, "frequency": "200 kHz"},
         {"tx": COIL, "rx": COIL, "gap": "12 mm"},
     ],
 )
 def test_the_subcircuit_has_the_impedance_of_the_design(tree, tmp_path):
     design = load_design(tree).design()
-    (tmp_path / "coils.lib").write_text(netlist(design, "coils"))
+    (tmp_path / "coils.lib").write_text(netlist(design, "coils", library=True))
     pins, nodes = ("a 0 b 0", "v(a) v(b)") if design.rx else ("a 0", "v(a)")
     deck = (
         f"z\n.include coils.lib\nX1 {pins} coils\nI1 0 a AC 1\n.control\nac lin 1 2e5 2e5\nprint {nodes}\nquit\n.endc"

@@ -32,6 +32,12 @@ def command(
     via_diameter: Annotated[
         str | None, typer.Option(metavar="SIZE", help="Of a printed coil's vias, such as 0.45mm; the drill is half.")
     ] = None,
+    layers: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAMES", help="For kicad, the board's copper layers, the facing one first, such as In1.Cu,In2.Cu."
+        ),
+    ] = None,
     frequencies: Annotated[
         str | None,
         typer.Option(metavar="LOW:HIGH:COUNT", help="For touchstone, in equal ratios, such as 10kHz:1MHz:201."),
@@ -47,6 +53,7 @@ def command(
         format=format,
         coil=coil,
         via_diameter=None if via_diameter is None else _quantity("--via-diameter", via_diameter, "m"),
+        layers=layers,
         frequencies=None if frequencies is None else _frequencies(frequencies),
         force=force,
     )

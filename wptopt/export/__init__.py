@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -21,6 +21,7 @@ def write(
     format: str | None = None,
     coil: str | None = None,
     via_diameter: float | None = None,
+    layers: str | Sequence[str] | None = None,
     frequencies: ArrayLike | None = None,
     force: bool = False,
 ) -> None:
@@ -34,10 +35,14 @@ def write(
         The file to write, or a folder for a file named after the design. It is replaced only if the export succeeds.
     format
         ``kicad``, ``dxf``, ``svg``, ``spice`` or ``touchstone``; by default the suffix of `path` decides.
+        A SPICE file named ``.lib``, ``.sub`` or ``.inc`` holds subcircuits only.
     coil
         ``tx`` or ``rx``: the coil that a footprint or drawing shows; by default tx, or a footprint's only printed coil.
     via_diameter
         Of a printed coil's vias, m; the drill is half of it. By default the trace's width, within 0.6 mm to 2 mm.
+    layers
+        The board's copper layer for each layer of a footprint, the facing one first, such as ``["In1.Cu", "In2.Cu"]``.
+        By default neighbouring layers from ``F.Cu`` on.
     frequencies
         Of a Touchstone file, Hz; by default from a quarter of the design's frequency to four times it.
     force
@@ -57,7 +62,14 @@ def write(
     from wptopt.export.formats import export
 
     _, texts = export(
-        design, path, format=format, coil=coil, via_diameter=via_diameter, frequencies=frequencies, force=force
+        design,
+        path,
+        format=format,
+        coil=coil,
+        via_diameter=via_diameter,
+        layers=layers,
+        frequencies=frequencies,
+        force=force,
     )
     for text in texts:
         warnings.warn(text, ModelWarning, stacklevel=2)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
@@ -14,18 +14,19 @@ from numpy.typing import ArrayLike
 
 from wptopt.config import load_design
 from wptopt.errors import InputError
-from wptopt.export import dxf, kicad, svg
+from wptopt.export import board_layers, kicad, svg
 from wptopt.export.winding import wind
 from wptopt.files import check_replaceable, safe_name, write_atomically
 from wptopt.model.conductors import Trace
 from wptopt.model.design import Design
 from wptopt.notation import engineering
 
+_SPICE_LIBRARIES = (".lib", ".sub", ".inc")  # files that another circuit includes
 _SUFFIXES = {
     "kicad": (".kicad_mod",),
     "dxf": (".dxf",),
     "svg": (".svg",),
-    "spice": (".cir", ".lib", ".sp", ".spice", ".net", ".sub"),
+    "spice": (".cir", ".sp", ".spice", ".net", *_SPICE_LIBRARIES),
     "touchstone": (".s1p", ".s2p"),
 }
 _SIGNATURES = {  # how an earlier export starts; editors that save the file anew change it
@@ -36,7 +37,7 @@ _SIGNATURES = {  # how an earlier export starts; editors that save the file anew
     "touchstone": r"\A! wptopt: ",
 }
 _LIBRARY = ".pretty"  # KiCad's folder of footprints
-_DRAWINGS = {"kicad": kicad.footprint, "dxf": dxf.drawing, "svg": svg.drawing}
+_DRAWINGS = ("kicad", "dxf", "svg")
 _CIRCUIT_WARNING = re.compile(r"^[*!] Warning:? (.*)", re.MULTILINE)
 
 
@@ -47,6 +48,7 @@ def export(
     format: str | None,
     coil: str | None,
     via_diameter: float | None,
+    layers: str | Sequence[str] | None,
     frequencies: ArrayLike | None,
     force: bool,
 ) -> tuple[Path, list[str]]:
@@ -58,6 +60,8 @@ def export(
         raise InputError(f"--coil must be tx or rx, not {coil!r}")
     if frequencies is not None and chosen != "touchstone":
         raise InputError(f"--frequencies applies to touchstone only; leave it out for {chosen}")
+    if layers is not None and chosen != "kicad":
+        raise InputError(f"--layers applies to kicad only; leave it out for {chosen}")
     study = load_design(source)
     design = study.design()
     if os.fspath(path).endswith(("/", os.sep)) or target.is_dir() or target.suffix.lower() == _LIBRARY:
@@ -70,7 +74,7 @@ def export(
     if side == "rx" and design.rx is None:
         raise InputError("the design has no rx; leave out --coil to export its one coil")
     if chosen in _DRAWINGS:
-        text, warnings = _drawing(design, study.name, chosen, side, via_diameter)
+        text, warnings = _drawing(design, study.name, chosen, side, via_diameter, layers)
     else:
         if side and design.rx is not None:
             raise InputError(f"a {chosen} file holds both coils and their coupling; leave out --coil")
@@ -102,7 +106,9 @@ def _format(given: str | None, target: Path) -> str:
     return chosen
 
 
-def _drawing(design: Design, name: str, format: str, side: str | None, via: float | None) -> tuple[str, list[str]]:
+def _drawing(
+    design: Design, name: str, format: str, side: str | None, via: float | None, layers: str | Sequence[str] | None
+) -> tuple[str, list[str]]:
     unasked = side is None and design.rx is not None
     if unasked and format == "kicad" and design.rx is not None:
         printed = [each for each, coil in (("tx", design.tx), ("rx", design.rx)) if isinstance(coil.conductor, Trace)]
@@ -117,6 +123,7 @@ def _drawing(design: Design, name: str, format: str, side: str | None, via: floa
     try:
         if format == "kicad":
             kicad.check(coil)
+            copper_layers = board_layers.choose(coil.layers, layers)
         layout, departures = wind(coil, via_diameter=via)
     except InputError as error:
         raise InputError(f"{side}: {error}") from None
@@ -124,7 +131,13 @@ def _drawing(design: Design, name: str, format: str, side: str | None, via: floa
     warnings = [*doubts, *(f"{side}: {text}" for text in departures)]
     if unasked and design.rx != design.tx:
         warnings.append("the file holds tx alone; export rx to another file with --coil rx")
-    return _DRAWINGS[format](coil, layout, name, side), warnings
+    if format == "kicad":
+        return kicad.footprint(coil, layout, name, side, copper_layers), warnings
+    if format == "svg":
+        return svg.drawing(coil, layout, name, side), warnings
+    from wptopt.export import dxf  # ezdxf is slow to load
+
+    return dxf.drawing(coil, layout, name, side), warnings
 
 
 def _circuit(design: Design, name: str, format: str, target: Path, frequencies: ArrayLike | None) -> str:
@@ -132,7 +145,7 @@ def _circuit(design: Design, name: str, format: str, target: Path, frequencies: 
     from wptopt.export.touchstone import touchstone
 
     if format == "spice":
-        return netlist(design, name)
+        return netlist(design, name, library=target.suffix.lower() in _SPICE_LIBRARIES)
     suffix, coils = (".s1p", "one coil") if design.rx is None else (".s2p", "two coils")
     if target.suffix.lower() in _SUFFIXES["touchstone"] and target.suffix.lower() != suffix:
         raise InputError(

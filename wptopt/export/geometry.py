@@ -15,7 +15,7 @@ from wptopt.model.coil import Coil
 from wptopt.model.geometry import shapes
 from wptopt.model.plate import Plate
 
-_STRAIGHT = 1e-5
+STRAIGHT = 1e-5
 """Radians: an arc that turns by less is drawn as a line."""
 
 
@@ -30,7 +30,7 @@ class Segment(NamedTuple):
     def about(cls, centre: complex, start: complex, end: complex) -> Segment:
         """The shorter arc around `centre`."""
         sweep = cmath.phase((end - centre) / (start - centre))
-        return cls(start, end, sweep if abs(sweep) > _STRAIGHT else 0.0)
+        return cls(start, end, sweep if abs(sweep) > STRAIGHT else 0.0)
 
     @property
     def radius(self) -> float:

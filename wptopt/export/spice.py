@@ -1,10 +1,11 @@
-"""SPICE: the coupled coils as a subcircuit, and around it the link as a netlist that runs."""
+"""SPICE: the coupled coils as a subcircuit, and around it the link, as a netlist that runs or a second subcircuit."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -17,11 +18,13 @@ from wptopt.model.solvers.eddies import self_capacitance
 from wptopt.notation import engineering
 
 _SIDES = ("tx", "rx")
+_Port: TypeAlias = tuple[str, str]  # a live node and its return
 
 
-def netlist(design: Design, name: str) -> str:
+def netlist(design: Design, name: str, *, library: bool = False) -> str:
     """The coils of `design` as a subcircuit called after `name`; with a link, a whole netlist that contains it.
 
+    A `library` is for another circuit to include, so it holds subcircuits only: no source, load or analysis.
     The elements have their values at the design's frequency and nominal pose, so they reproduce its metrics.
     """
     coils = [coil for coil in (design.tx, design.rx) if coil is not None]
@@ -44,7 +47,8 @@ def netlist(design: Design, name: str) -> str:
     lines += subcircuit(called, resistance, inductance, [self_capacitance(coil) for coil in coils])
     if design.frequency and (link := design.tuned_link()):
         voltage = float(solve(link, z[None], design.frequency).source_voltage[0])
-        lines += bench(called, link, design.frequency, voltage)
+        around = link_subcircuit if library else bench
+        lines += around(called, link, design.frequency, voltage)
     return "\n".join(lines) + "\n"
 
 
@@ -83,18 +87,12 @@ def subcircuit(name: str, resistance: Floats, inductance: Floats, capacitance: S
 
 def bench(coils: str, link: Link, frequency: float, voltage: float) -> list[str]:
     """A tuned `link` around the subcircuit `coils`, driven at `voltage` V RMS, and the analysis that solves it."""
-    circuit = Circuit.of(link)
-    omega = 2 * math.pi * frequency
-    tx_pin, tx_parts = _ladder(circuit.tx, "in", omega)
-    rx_pin, rx_parts = _ladder(circuit.rx, "out", omega)
     load = float(link.load) * rectifier_ratio(link)
     lines = [
         "",
         f"* The {link.topology} link. AC values are RMS; SIN takes the amplitude, for a transient analysis.",
         f"Vsource in 0 DC 0 AC {voltage:.12g} SIN(0 {math.sqrt(2) * voltage:.12g} {frequency:.12g})",
-        *tx_parts,
-        f"Xcoils {tx_pin} 0 {rx_pin} 0 {coils}",
-        *rx_parts,
+        *_tuned_coils(coils, link, frequency, source=("in", "0"), load=("out", "0")),
     ]
     if link.rectifier != "none":
         behind = engineering(float(link.load), "Ω")
@@ -115,16 +113,42 @@ def bench(coils: str, link: Link, frequency: float, voltage: float) -> list[str]
     ]
 
 
-def _ladder(parts: Sequence[Part], node: str, omega: float) -> tuple[str, list[str]]:
-    """The node at the coil and the elements of one side, laid from the source or load at `node` toward the coil."""
+def link_subcircuit(coils: str, link: Link, frequency: float, voltage: float) -> list[str]:
+    """A tuned `link` around the subcircuit `coils`, with pins for its source of `voltage` V RMS and its load."""
+    load = float(link.load) * rectifier_ratio(link)
+    notes = [
+        f"The {link.topology} link: the coils and their tuned components, without source, rectifier and load.",
+        f"Designed for a sine of {voltage:.6g} V RMS at {frequency:.12g} Hz across in, and {load:.6g} Ω across out.",
+    ]
+    return [
+        "",
+        *comments("*", notes),
+        f".subckt {coils}_link in_p in_n out_p out_n",
+        *_tuned_coils(coils, link, frequency, source=("in_p", "in_n"), load=("out_p", "out_n")),
+        f".ends {coils}_link",
+    ]
+
+
+def _tuned_coils(coils: str, link: Link, frequency: float, source: _Port, load: _Port) -> list[str]:
+    """The elements between the `source` and the `load`."""
+    circuit = Circuit.of(link)
+    omega = 2 * math.pi * frequency
+    tx_pins, tx_parts = _ladder(circuit.tx, source, omega)
+    rx_pins, rx_parts = _ladder(circuit.rx, load, omega)
+    return [*tx_parts, " ".join(["Xcoils", *tx_pins, *rx_pins, coils]), *rx_parts]
+
+
+def _ladder(parts: Sequence[Part], port: _Port, omega: float) -> tuple[_Port, list[str]]:
+    """The nodes at the coil and the elements of one side, laid from the source or load at `port` toward the coil."""
+    node, common = port
     lines = []
     for part in reversed(parts):
         label = part.key.rpartition("_")[0]  # tx, tx_filter, ...
         element = ("C" if part.is_capacitor else "L") + label
-        far = "0" if part.shunt else f"{label}_node"
+        far = common if part.shunt else f"{label}_node"
         inner = f"{element.lower()}_loss" if part.dissipation else far
         lines.append(f"{element} {node} {inner} {part.value:.12g}")
         if part.dissipation:
             lines.append(f"R{element} {inner} {far} {part.impedance(omega).real:.12g}")
         node = node if part.shunt else far
-    return node, lines
+    return (node, common), lines

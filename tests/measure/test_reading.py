@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from wptopt.errors import InputError
-from wptopt.measure.reading import read_measurement
 
 F = np.array([1250.5, 20e3, 1.5e6])
 R = np.array([0.0625, 0.125, 1.75])
@@ -24,13 +23,19 @@ PLAIN = table("Frequency (Hz),Ls (µH),Rs (Ω)", F, L * 1e6, R)
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="coil.csv"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_measurement(tmp_path / name)
+def traces(parameter, a, b, raw=False):
+    """The text file of a 4294A."""
+    lines = ["4294A REV1.11", '"DATE: Mar 3 2020"', "", f'"MEASURE PARAMETER: {parameter}"', '"NUMBER of POINTS: 3"']
+    titles = ["Frequency", *["Data Real", "Data Imag"] * raw, "Data Trace Real", "Data Trace Imag"]
+    for name, values in (("A", a), ("B", b)):
+        lines += ["", "", f'"TRACE: {name}"', '"FORMAT: LINEAR"', "", "\t".join(f'"{title}"' for title in titles)]
+        lines += ["\t".join(f"{x:.11e}" for x in row) for row in zip(F, *[R, X] * raw, values, 0 * F, strict=True)]
+    return "\n".join(lines) + "\n"
 
-    return read
+
+TRACES = traces("IMPEDANCE MAG PHASE (DEG)", abs(Z), np.angle(Z, True))
+S11 = (Z - 50) / (Z + 50)
+LEVEL, ANGLE = 20 * np.log10(abs(S11)), np.angle(S11, True)
 
 
 SAME = {
@@ -58,6 +63,12 @@ SAME = {
     "spaces": "# " + PLAIN.replace(",", "   "),
     "utf-16": PLAIN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "lost ohm sign": GERMAN.encode("cp1252", "replace"),
+    "no last line break": PLAIN.rstrip(),
+    "two traces": TRACES,
+    "two traces in radians": traces("IMPEDANCE MAG PHASE (RAD)", abs(Z), np.angle(Z)),
+    "two traces beside raw data": traces("IMPEDANCE REAL IMAG", R, X, raw=True),
+    "two traces of Ls and Q": traces("SERIES INDUCTANCE - Q", L, X / R).replace("\t", " "),
+    "impedance from S11": table("Frequency (Hz),S11_Resistance (Ω),S11_Reactance (Ω)", F, R, X),
     "mac": PLAIN.replace("\n", "\r").encode("mac_roman"),
 }
 
@@ -79,6 +90,12 @@ def test_every_form_reads_alike(read, form):
         (PLAIN.replace("4.5,", "9.9E+37,"), 2, "line 3"),
         (PLAIN.replace("4.5,", "4.5 nF,"), 2, "line 3"),
         (table("f (Hz),Ls (H),Rs (Ω),Q", F, L, R, X / R).rpartition("5,")[0], 2, "line 4"),
+        (table("f (Hz),Ls (H),Rs (Ω),Q", F, L, R, X / R).rpartition("5,")[0], 2, "cut short"),
+        (table("f (Hz),R (Ω),X (Ω)", F, R, X)[:-8], 2, "cut short"),
+        ("BEGIN CH1_DATA\n" + PLAIN, 3, "cut short"),
+        (TRACES[:-25], 2, "cut short"),
+        (TRACES[: TRACES.rindex("1.5000")], 2, "2 of its 3 points"),
+        (table("Frequency,S11_Resistance,S11_Reactance,", F, R, X), 3, "read in Ω"),
         (PLAIN + "0,4,1\n", 3, "no positive frequency"),
         (PLAIN + "20000,4.5,0.125\n", 3, "averaged"),
         (PLAIN + PLAIN, 3, "line 5"),
@@ -109,12 +126,39 @@ def test_what_is_left_out_or_assumed_is_said(read, text, points, note):
         ("f (kHz);Ls (uH);Rs (ohm)\n1,000;4,750;1,250\n", "line 2.*thousands"),
         (table("f (Hz),Z (Ω),phase", F, abs(Z), np.angle(Z)), "degrees or radians"),
         ("# Hz S RI R 50\n1 0 0\n", "name it .s1p"),
+        (TRACES[: TRACES.index('"TRACE: B')], "cut short"),
+        (TRACES[: TRACES.rindex('"Frequency')], "line 17.*cut short"),
+        (TRACES.replace("IMPEDANCE", "ADMITTANCE"), "line 4.*unsupported"),
+        (table("f (Hz),Real,Imag", F, S11.real, S11.imag), "reflection coefficient"),
+        (table("f (Hz),S21 Real,S21 Imag", F, S11.real, S11.imag), "no reflection"),
+        (table("f (Hz),R (Ω),X (Ω)", F, abs(Z), 0 * F), "no inductance.*without phase"),
+        (table("f (Hz),R (Ω),X (Ω)", F, 2.5e10 + R, X), "open circuit"),
+        (table("f (Hz),R (Ω),X (Ω)", F, -X, X), "negative resistance.*calibrated"),
+        (PLAIN.replace("(Hz)", "(GHz)"), "unit that it gives for the frequency"),
         (b"\x89PNG\x00\x00\x01", "not a text file"),
     ],
 )
 def test_a_table_that_is_unclear_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Frequency,S11_Real,S11_Imaginary,", F, S11.real, S11.imag),
+        table("Frequency,S11_Magnitude,S11_Phase,", F, LEVEL, ANGLE),
+        table("Frequency,S11_Magnitude (linear),S11_Phase", F, abs(S11), ANGLE),
+        table("Freq(Hz),S11(DB),S11(DEG)", F, LEVEL, ANGLE),
+        table("Freq(Hz),S11 Log Mag(dB),S11 Phase(rad)", F, LEVEL, np.angle(S11)),
+        table("freq[Hz],re:Trc1_S11,im:Trc1_S11", F, S11.real, S11.imag),
+        table("Frequency (Hz),Trace 1: Reflection: Real (),Trace 1: Reflection: Imaginary ()", F, S11.real, S11.imag),
+    ],
+)
+def test_a_reflection_is_read_against_50_ohm(read, text):
+    measurement = read(text)
+    assert measurement.z[:, 0, 0] == pytest.approx(Z, rel=1e-7)
+    assert "50 Ω is assumed" in measurement.notes[-1]
 
 
 def touchstone(options, *columns):
@@ -149,9 +193,7 @@ def test_touchstone_reads_alike(read, content):
         (RI + "the end", "a.s1p", "line 6.*expected numbers"),
         (RI.replace("# ", "! "), "a.s1p", "no option line"),
         (RI.replace(" RI ", " XY "), "a.s1p", "not a valid Touchstone"),
-        (RI.replace(" S ", " Y "), "a.s1p", "Y parameters"),
         ("# Hz S RI R 50\n", "a.s1p", "no data"),
-        ("# Hz S RI R 50\n1e6 0.1 0.9 0.1 0 0 0 0 0\n", "a.s2p", "one direction"),
         (pickle.dumps({"f": 1}, protocol=0), "a.s2p", "no option line"),
     ],
 )

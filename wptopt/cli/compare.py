@@ -17,7 +17,7 @@ from wptopt.files import check_replaceable, safe_name, write_atomically
 def command(
     design: Annotated[Path, typer.Argument(metavar="DESIGN", help="A design file.")],
     measurement: Annotated[
-        Path, typer.Argument(metavar="MEASUREMENT", help="A .s1p or .s2p file, or an impedance analyser's CSV.")
+        Path, typer.Argument(metavar="MEASUREMENT", help="A Touchstone file (.s1p, .s2p, .ts), or an analyser's table.")
     ],
     coil: Annotated[str, typer.Option(metavar="tx|rx", help="The coil on the file's first or only port.")] = "tx",
     report: Annotated[
@@ -30,6 +30,12 @@ def command(
         bool, typer.Option("--json", help="Print every point as JSON, and write a report only if one is named.")
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace a file that is no earlier comparison.")] = False,
+    connection: Annotated[
+        str,
+        typer.Option(
+            metavar="KIND", help="How a two-port file was measured: port-each, series-through, shunt-through or auto."
+        ),
+    ] = "auto",
 ) -> None:
     """Show the model beside a measurement."""
     from wptopt.measure import compare, presentation
@@ -41,7 +47,7 @@ def command(
         report = Path("runs", f"{safe_name(design.stem)}-vs-{safe_name(measurement.stem)}.html")
     if report is not None and not force:
         check_replaceable(report, "comparison", r'<p class="kind">wptopt</p>\s*<h1>.* beside ')
-    comparison = compare(design, measurement, coil=coil.lower())
+    comparison = compare(design, measurement, coil=coil.lower(), connection=connection)
     rows = presentation.rows(comparison)
     if as_json:
         print(json.dumps(presentation.document(comparison)))

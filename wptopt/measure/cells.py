@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 from wptopt.errors import InputError
 
+LOOK_BACK = 8  # rows that show how a column is written
+
 _CELL = re.compile(r"([+-]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eE][+-]?\d+)?) ?([^\d\s.,+-][^\d\s]{0,7})?")
 _WRITTEN = {
     mark: re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?")
@@ -47,6 +49,22 @@ def decimal_marks(columns: Sequence[Sequence[tuple[int, str]]], separator: str, 
                     " export with more decimals, or with decimal points and commas between the columns"
                 )
     return chosen
+
+
+def looks_cut(column: Sequence[str]) -> bool:
+    """Whether the last number of `column`, with which a file ends, lacks an end that all the numbers above it have."""
+    *above, last = (re.fullmatch(r"[+-]?(\d*)[.,]?(\d*)(?:[eE][+-]?(\d*))?", cell.strip('"')) for cell in column)
+    known = [match.groups("") for match in above if match and match[0]]
+    if not last or len(known) < 2:
+        return False
+    whole, decimals, exponent = last.groups("")
+    places = {len(number[1]) for number in known}
+    significant = min(len((number[0] + number[1]).lstrip("0")) for number in known)
+    return (
+        len(exponent) < min(len(number[2]) for number in known)
+        or (len(places) == 1 and len(decimals) < max(places) >= 3)
+        or len((whole + decimals).lstrip("0")) <= significant - 3
+    )
 
 
 def _marks(digits: str) -> str:

@@ -14,7 +14,9 @@ from wptopt.arrays import Bools, Complexes, Floats
 from wptopt.config import load_design
 from wptopt.errors import InputError
 from wptopt.measure import resonance
+from wptopt.measure.connection import AUTO
 from wptopt.measure.measurement import Measurement
+from wptopt.measure.plausibility import check_coupling
 from wptopt.measure.reading import read_measurement
 from wptopt.measure.terminals import at_terminals, capacitance_warnings, capacitances, review, winding_impedance
 from wptopt.model.coil import Coil
@@ -34,13 +36,16 @@ class Comparison:
     frequency
         The file's frequencies, and the design's own if it lies among them.
     measured, model
-        A metric's name to its value at each frequency; NaN where it has no meaning.
+        A metric's name to its value at each frequency; NaN where it has no meaning. What the file does not hold is
+        left out.
     design_frequency
         The design's frequency if the file covers it, else None.
     self_resonance
         ``tx`` or ``rx`` to the measured and the modelled self-resonance; NaN if the sweep does not show it.
     warnings
         Remarks on the file, on what was assumed, and from the model.
+    connection
+        How a two-port file was read: ``port-each``, ``series-through`` or ``shunt-through``. None for one port.
     """
 
     frequency: Floats
@@ -49,6 +54,7 @@ class Comparison:
     design_frequency: float | None
     self_resonance: dict[str, tuple[float, float]]
     warnings: list[str]
+    connection: str | None = None
 
     def difference(self, metric: str) -> Floats:
         """(model − measured) / |measured| at each frequency."""
@@ -61,6 +67,7 @@ def compare(
     measurement: str | os.PathLike[str],
     *,
     coil: str = "tx",
+    connection: str = AUTO,
 ) -> Comparison:
     """Compare a design with an instrument's file.
 
@@ -69,13 +76,15 @@ def compare(
     design
         A design file, a dict in its format, a pair or a lone coil.
     measurement
-        A Touchstone file (.s1p, .s2p), or an impedance analyser's CSV.
+        A Touchstone file (.s1p, .s2p, .ts), or an analyser's table.
     coil
         The coil on the file's first or only port: ``tx`` or ``rx``.
+    connection
+        For a two-port file: ``port-each``, ``series-through``, ``shunt-through``, or ``auto`` to recognise it.
     """
     if coil not in _SIDES:
         raise InputError(f"the coil must be tx or rx, not {coil!r}")
-    return _compare(_as_design(design), measurement, coil)
+    return _compare(_as_design(design), measurement, coil, connection)
 
 
 def _as_design(source: str | os.PathLike[str] | Mapping[str, Any] | CoilPair | Coil) -> Design:
@@ -84,26 +93,21 @@ def _as_design(source: str | os.PathLike[str] | Mapping[str, Any] | CoilPair | C
     return Design(source) if isinstance(source, Coil) else load_design(source).design()
 
 
-def _compare(design: Design, measurement: str | os.PathLike[str], coil: str) -> Comparison:
+def _compare(design: Design, measurement: str | os.PathLike[str], coil: str, connection: str) -> Comparison:
     if coil == "rx" and design.rx is None:
         raise InputError("the design has no rx; compare its one coil as tx")
-    file = read_measurement(measurement)
+    on_port = _SIDES if coil == "tx" else _SIDES[::-1]
+    file = _read(design, measurement, on_port, connection)
     warnings = list(file.notes)
-    sides, measured = _ports(file, coil, design.rx is not None, warnings)
+    sides, measured = _ports(file, on_port, design.rx is not None, warnings)
+    assumed = None if file.assumed is None or design.rx is None else on_port[file.assumed]
     frequency = file.frequency
 
     found = []
     for port, side in enumerate(sides):
-        measured[:, port, port] = _without_capacitor(frequency, measured[:, port, port], side, warnings)
-        if negative := np.count_nonzero(measured[:, port, port].real < 0):
-            warnings.append(
-                f"the measured {side}.resistance is negative at {negative} of {len(frequency)} points: the instrument"
-                " cannot resolve the loss there, or its calibration is off"
-            )
-        value, extrapolated = resonance.self_resonance(frequency, measured[:, port, port])
-        found.append(value)
-        if extrapolated:
-            warnings.append(f"the measured {side}.self_resonance lies above the sweep and is extrapolated")
+        remarks = [] if side == assumed else warnings
+        measured[:, port, port] = _without_capacitor(frequency, measured[:, port, port], side, remarks)
+        found.append(_review_coil(frequency, measured[:, port, port], side, remarks))
     frequency, measured, design_frequency = _with_design_frequency(frequency, measured, design.frequency, warnings)
 
     ports = [_SIDES.index(side) for side in sides]
@@ -113,24 +117,66 @@ def _compare(design: Design, measurement: str | os.PathLike[str], coil: str) -> 
     expected, from_model = review(design, frequency, sides)
     if len(sides) == 2:
         _match_polarity(measured, model, frequency < 0.7 * np.nanmin([*found, *expected]), warnings)
+    values = _quantities(frequency, measured, sides)
+    if len(sides) == 2:
+        below_resonance = frequency < 0.7 * np.nanmin([*found, math.inf])
+        warnings += check_coupling(values["coupling"][below_resonance], os.fspath(measurement))
     warnings += capacitance_warnings(frequency[-1], [*found, *expected]) + from_model
+
+    unmeasured = {assumed, *(("mutual_inductance", "coupling") if np.isnan(measured[:, 0, -1].real).all() else ())}
+    names = [name for name in values if name.partition(".")[0] not in unmeasured]
+    modelled = _quantities(frequency, model, sides)
     return Comparison(
         frequency,
-        _quantities(frequency, measured, sides),
-        _quantities(frequency, model, sides),
+        {name: values[name] for name in names},
+        {name: modelled[name] for name in names},
         design_frequency,
-        dict(zip(sides, zip(found, expected, strict=True), strict=True)),
+        {side: (found[port], expected[port]) for port, side in enumerate(sides) if side != assumed},
         warnings,
+        file.connection,
     )
 
 
-def _ports(file: Measurement, coil: str, is_pair: bool, warnings: list[str]) -> tuple[tuple[str, ...], Complexes]:
-    """The coils to compare, and a copy of their measured impedance in that order."""
-    if file.z.shape[1] == 2 and is_pair:
-        return _SIDES, (file.z if coil == "tx" else file.z[:, ::-1, ::-1]).copy()
-    if file.z.shape[1] == 2:
-        warnings.append("the design has one coil, which is compared with port 1 of the file while port 2 is open")
-    return (coil,), file.z[:, :1, :1].copy()
+def _read(design: Design, path: str | os.PathLike[str], on_port: tuple[str, ...], connection: str) -> Measurement:
+    """The file at `path`, with the design settling what it leaves open."""
+
+    def ratio(frequency: Floats) -> Complexes:
+        z = winding_impedance(design, frequency)
+        first, second = (_SIDES.index(side) for side in on_port)
+        return z[:, second, second] / z[:, first, first]
+
+    lone = design.rx is None
+    return read_measurement(path, connection, lone=lone, ratio=None if lone else ratio)
+
+
+def _ports(
+    file: Measurement, on_port: tuple[str, ...], is_pair: bool, warnings: list[str]
+) -> tuple[tuple[str, ...], Complexes]:
+    """The coils to compare, tx first, and a copy of their measured impedance in that order."""
+    ports = [port for port in range(file.z.shape[1]) if np.isfinite(file.z[0, port, port])]
+    if is_pair:
+        ports.sort(key=lambda port: _SIDES.index(on_port[port]))
+        return tuple(on_port[port] for port in ports), file.z[:, ports][:, :, ports].copy()
+    port = next(port for port in ports if port != file.assumed)
+    if len(ports) == 2:
+        warnings.append(
+            f"the design has one coil, which is compared with port {port + 1} of the file while port {2 - port} is"
+            " open; if that coil joins the two ports, give --connection"
+        )
+    return ("tx",), file.z[:, port : port + 1, port : port + 1].copy()
+
+
+def _review_coil(frequency: Floats, z: Complexes, side: str, warnings: list[str]) -> float:
+    """The self-resonance that a coil's measured `z` shows, or NaN, with warnings on what is doubtful in it."""
+    if negative := np.count_nonzero(z.real < 0):
+        warnings.append(
+            f"the measured {side}.resistance is negative at {negative} of {len(frequency)} points: the instrument"
+            " cannot resolve the loss there, or its calibration is off"
+        )
+    value, extrapolated = resonance.self_resonance(frequency, z)
+    if extrapolated:
+        warnings.append(f"the measured {side}.self_resonance lies above the sweep and is extrapolated")
+    return value
 
 
 def _without_capacitor(frequency: Floats, z: Complexes, side: str, warnings: list[str]) -> Complexes:

@@ -9,6 +9,7 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.measure.comparison import Comparison
+from wptopt.measure.connection import MEANINGS
 from wptopt.model.engine.metrics import lookup
 from wptopt.notation import display_scale, engineering
 
@@ -37,7 +38,9 @@ def rows(comparison: Comparison) -> list[list[str]]:
 def legend(comparison: Comparison) -> str:
     """What a reader of the table needs to know."""
     star = " * is the design's frequency." if comparison.design_frequency else ""
-    return f"The difference is the model's, relative to the measurement.{star}"
+    connection = comparison.connection
+    read_as = f"\nThe file is read as {MEANINGS[connection]} (--connection {connection})." if connection else ""
+    return f"The difference is the model's, relative to the measurement.{star}{read_as}"
 
 
 def figures(comparison: Comparison) -> list[dict[str, Any]]:
@@ -50,6 +53,7 @@ def document(comparison: Comparison) -> dict[str, Any]:
     result: dict[str, Any] = {
         "frequency": comparison.frequency.tolist(),
         "design_frequency": comparison.design_frequency,
+        "connection": comparison.connection,
     }
     for index, (origin, curves) in enumerate((("measured", comparison.measured), ("model", comparison.model))):
         result[origin] = {name: _numbers(values) for name, values in curves.items()}

@@ -13,10 +13,11 @@ import numpy as np
 from wptopt.arrays import Complexes, Floats
 from wptopt.export.geometry import Segment
 from wptopt.export.layout import Layout
-from wptopt.formulas._filaments import circle_terms
 from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
+from wptopt.model.solvers.air.loops import Loops
+from wptopt.model.solvers.air.segments import segment_potential
 
 _PIECES = np.linspace(0, 1, 5)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(2)
@@ -35,48 +36,36 @@ def inductance_change(coil: Coil, layout: Layout) -> float:
         for segment in (*track.added, *(Segment(end, start, -sweep) for start, end, sweep in track.removed))
     ]
     changes.sort(key=lambda change: abs(change[0].middle))
-    total = _vias(coil, layout, spread)
+    turns = Loops.divided(coil, behind=1, count=1)
+    total = MU0 / (4 * np.pi) * _vias(coil, layout, spread)
     for first in range(0, len(changes), _BLOCK):
-        total += _block(coil, changes[first : first + _BLOCK], spread)
-    return MU0 / (4 * np.pi) * total
+        total += _block(turns, changes[first : first + _BLOCK], spread)
+    return total
 
 
-def _block(coil: Coil, changes: list[tuple[Segment, float]], spread: float) -> float:
-    """2 M(R, Δ) + L(Δ) for a part of Δ, in units of μ0/4π."""
+def _block(turns: Loops, changes: list[tuple[Segment, float]], spread: float) -> float:
+    """2 M(R, Δ) + L(Δ) for a part of Δ, H: the potentials of R and of Δ, integrated along Δ."""
     depths = np.array([depth for _, depth in changes])
     corners = np.array([segment.points(_PIECES) for segment, _ in changes])
     starts, steps = corners[:, :-1].ravel(), np.diff(corners).ravel()
     piece_depths = np.repeat(depths, len(_PIECES) - 1)
-    node_depths, elements = np.repeat(piece_depths, len(_NODES)), np.outer(steps, _WEIGHTS / 2).ravel()
+    node_depths = np.repeat(piece_depths, len(_NODES))
+    elements = (_in_plane(steps)[:, None] * _WEIGHTS[:, None] / 2).reshape(-1, 2)
 
-    on_chords = (starts[:, None] + np.outer(steps, (_NODES + 1) / 2)).ravel()
-    potential = _of_lines(starts, steps, on_chords, np.hypot(node_depths[:, None] - piece_depths, spread))
-    points = np.concatenate([segment.points(_SHARES) for segment, _ in changes])
-    for depth in coil.layer_depths:
-        potential += 2 * _of_turns(coil, points, np.hypot(node_depths[:, None] - depth, spread))
-    return float(np.vdot(potential, elements).real)
-
-
-def _of_lines(starts: Complexes, steps: Complexes, points: Complexes, heights: Floats) -> Complexes:
-    """The vector potential of straight filaments at `points`, which lie `heights` above them."""
-    lengths = np.abs(steps)
-    local = (points[:, None] - starts) * (lengths / steps)
-    aside = np.hypot(local.imag, heights)
-    potential: Complexes = (np.arcsinh(local.real / aside) + np.arcsinh((lengths - local.real) / aside)) @ (
-        steps / lengths
-    )
-    return potential
+    # Δ acts on itself as the chords of its pieces. R's potential is taken on the true arcs, which follow its turns.
+    on_chords = _in_space((starts[:, None] + np.outer(steps, (_NODES + 1) / 2)).ravel(), node_depths)
+    on_arcs = _in_space(np.concatenate([segment.points(_SHARES) for segment, _ in changes]), node_depths)
+    of_changes = segment_potential(_in_space(starts, piece_depths), _in_plane(steps), on_chords, spread)
+    of_turns = turns.potential(on_arcs, spread)[:, :2]
+    return float(np.vdot(2 * of_turns + of_changes, elements))
 
 
-def _of_turns(coil: Coil, points: Complexes, heights: Floats) -> Complexes:
-    """The vector potential of one layer's closed turns."""
-    if coil.shape != "circle":
-        corners = np.array([coil.outline(radius) @ [1, 1j] for radius in coil.radii], dtype=complex)
-        return _of_lines(corners.ravel(), (np.roll(corners, -1, axis=1) - corners).ravel(), points, heights)
-    radii, distance = np.array(coil.radii), np.abs(points)[:, None]
-    strength = 2 * radii**2 * circle_terms((radii - distance) ** 2 + heights**2, radii * distance)[0]
-    potential: Complexes = 1j * points * strength.sum(axis=1)
-    return potential
+def _in_plane(points: Complexes) -> Floats:
+    return np.column_stack([points.real, points.imag])
+
+
+def _in_space(points: Complexes, depths: Floats) -> Floats:
+    return np.column_stack([points.real, points.imag, depths])
 
 
 def _vias(coil: Coil, layout: Layout, spread: float) -> float:

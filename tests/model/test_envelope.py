@@ -1,3 +1,4 @@
+import dataclasses
 import warnings
 
 import numpy as np
@@ -5,6 +6,12 @@ import pytest
 from oracles import random_coil
 
 from wptopt import Coil, CoilPair, DesignError, Link, Litz, ModelWarning, Wire
+from wptopt.model.engine import envelope as envelopes
+from wptopt.model.engine.batch import Batch
+from wptopt.model.engine.metrics import resolve
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.pose import Pose
+from wptopt.model.geometry.symmetry import Symmetry
 
 RING = Coil.from_radii([0.02], conductor=Wire(1e-3))
 
@@ -69,6 +76,52 @@ def test_symmetry_is_used_only_where_it_holds():
         pair = CoilPair(coil, coil, gap=0.012, envelope=box, **angles)
         for name in ("coupling", "torque_y"):
             assert_matches_scan(pair, name, 25)
+
+
+def over_a_centred_box(monkeypatch, symmetries, function):
+    """The min, max and mean of `function(x, y)`, with both offsets scaled to ±1, for these `symmetries`."""
+    coils = [Coils.of(RING), Coils.of(RING)]
+    monkeypatch.setattr(Coils, "symmetry", property(lambda self: symmetries[coils.index(self)]))
+    half = np.array([0, 0.01, 0.01, 0, 0, 0])
+    batch = Batch.of_one(coils, [1, 1], Pose(gap=0.01), None)
+    batch = dataclasses.replace(batch, envelope=np.array([[-half, half]]))
+
+    def measure(designs, poses, metrics):
+        return np.array([function(*poses[:, 1:3].T / 0.01) for _ in metrics])
+
+    metrics = resolve(batch, ["min(coupling)", "max(coupling)", "mean(coupling)"])
+    found = envelopes.statistics(batch, np.array([0]), metrics, measure, lambda *_: None)
+    return [value.item() for value in found.values()]
+
+
+@pytest.mark.parametrize("other", Symmetry)
+@pytest.mark.parametrize("side", [0, 1])
+def test_the_whole_box_is_scanned_if_a_coil_has_no_symmetry(monkeypatch, side, other):
+    symmetries = [Symmetry.NONE if each == side else other for each in (0, 1)]
+    found = over_a_centred_box(monkeypatch, symmetries, lambda x, y: 10 - (x + 0.3) ** 2 - (y + 0.6) ** 2)
+    assert found == pytest.approx([10 - 1.3**2 - 1.6**2, 10, 10 - 2 / 3 - 0.3**2 - 0.6**2], rel=1e-3)
+
+
+@pytest.mark.parametrize("symmetry", [Symmetry.MIRRORS, Symmetry.SQUARE])
+def test_mirrors_fold_the_box_to_a_quadrant_but_not_to_a_line(monkeypatch, symmetry):
+    def saddle(x, y):
+        assert min(x.min(), y.min()) >= 0
+        return 10 + x**2 - 2 * y**2
+
+    assert over_a_centred_box(monkeypatch, [symmetry, Symmetry.ROUND], saddle) == pytest.approx([8, 11, 10 - 1 / 3])
+
+
+@pytest.mark.parametrize(("symmetry", "turned"), [(Symmetry.ROUND, False), (Symmetry.NONE, True)])
+def test_rotation_is_left_out_only_for_a_round_rx(monkeypatch, symmetry, turned):
+    monkeypatch.setattr(Coils, "symmetry", symmetry)
+    batch = Batch.of_one([Coils.of(RING)] * 2, [1, 1], Pose(gap=0.01), None)
+    batch = dataclasses.replace(batch, envelope=np.array([[Pose(rotation=-1.0), Pose(rotation=1.0)]]))
+
+    def measure(designs, poses, metrics):
+        return np.array([2 + poses[:, 3] for _ in metrics])
+
+    found = envelopes.statistics(batch, np.array([0]), resolve(batch, ["min(coupling)"]), measure, lambda *_: None)
+    assert found["min(coupling)"] == pytest.approx([2 - turned])
 
 
 def test_a_statistic_does_not_depend_on_its_company():

@@ -1,8 +1,13 @@
-"""Statistics of a metric over the envelope: which poses matter, and how fine a grid brackets every feature."""
+"""Statistics of a metric over the envelope: which poses matter, and how fine a grid brackets every feature.
+
+Equation numbers are those of docs/theory/envelope.md. `scan` searches the boxes that are chosen here.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,102 +15,163 @@ from wptopt.arrays import Bools, Floats, Ints
 from wptopt.diagnostics import Diagnostic
 from wptopt.model.engine.batch import Batch
 from wptopt.model.engine.metrics import Metric
-from wptopt.model.engine.scan import ROUNDING, Measure, Scan
+from wptopt.model.engine.scan import ROUNDING, Box, BoxSearch, Measure
 from wptopt.model.geometry.clearance import clearance_bound
-from wptopt.model.geometry.coils import Coils
-from wptopt.model.geometry.pose import OFFSET_X, OFFSET_Y, ROTATION, TILT_X
+from wptopt.model.geometry.pose import OFFSET_X, OFFSET_Y, ROTATION, TILT_X, TILT_Y
+from wptopt.model.geometry.symmetry import Symmetry
 from wptopt.model.rows import groups
 
-_STEP = 0.75  # of the distance between the coils
-_ANGLE_STEP = np.pi / 8
-_MOST_POSES = {False: 20_000, True: 750}  # in a grid, without plates and with them
-_GRID_VALUES = 100_000
+Note = Callable[[Ints, Diagnostic], None]
+"""Records a diagnostic for some designs."""
+
+_LENGTH_STEP = 0.75  # of the distance between the coils, over which the field's finer features have died out
+_ANGLE_STEP = np.pi / 8  # half the period of an octagon, the shape that repeats soonest
+_LEAST_DISTANCE = 1 / 50  # of rx's reach: keeps the step finite where the coils' cylinders overlap
+_MOST_INTERVALS = 2**14  # on one axis, the greatest power of two that a grid can afford
+_MOST_POSES_IN_AIR = 20_000  # in one design's grid; either limit is some seconds of work
+_MOST_POSES_WITH_PLATES = 750
+_POSES_AT_A_TIME = 100_000  # in the grids of all designs of one search, which keeps every value in memory
+
+
+class _Task(NamedTuple):
+    """One result of a search: the ``min``, ``max`` or ``mean`` of the metric with this base name."""
+
+    name: str
+    statistic: str
 
 
 def statistics(
-    batch: Batch, designs: Ints, metrics: Sequence[Metric], measure: Measure, note: Callable[[Ints, Diagnostic], None]
+    batch: Batch, designs: Ints, metrics: Sequence[Metric], measure: Measure, note: Note
 ) -> dict[str, Floats]:
     """Each of `metrics`, all of them statistics, for `designs`."""
-    folded = _box(batch, designs, fold=True)
-    boxes = [_box(batch, designs, fold=False), folded, _radial(batch, *folded)]
-    tasks: list[dict[tuple[str, str], Metric]] = [{}, {}, {}]
-    for metric in metrics:
-        for part in ("min", "max", "mean") if metric.statistic == "spread" else (metric.statistic,):
-            box = boxes[0 if metric.directed else 1 if part == "mean" else 2]
-            tasks[[np.array_equal(box, each) for each in boxes].index(True)][metric.base, part] = metric
-    found = {task: np.empty(len(designs)) for wanted in tasks for task in wanted}
-    for (low, high), wanted in zip(boxes, tasks, strict=True):
-        if not wanted:
-            continue
-        intervals, coarse = grid_intervals(batch, designs, low, high)
-        note(designs[coarse], Diagnostic("coarse_envelope", "envelope"))
-        for alike in groups(*intervals.T):
-            poses = np.prod(intervals[alike[0]] + 1)
-            for rows in np.array_split(alike, -(-len(alike) * poses // _GRID_VALUES)):
-                grid = low[rows], high[rows], intervals[rows[0]], _MOST_POSES[batch.has_plates]
-                scan = Scan(designs[rows], *grid, list(wanted.values()), measure)
-                for (name, part), metric in wanted.items():
-                    found[name, part][rows] = scan.statistic(metric, part)
-                note(designs[rows][scan.has_null], Diagnostic("coupling_null", "envelope"))
+    found: dict[_Task, Floats] = {}
+    for box, tasks in _tasks_by_box(batch, designs, metrics):
+        found |= _search(batch, designs, box, tasks, measure, note)
 
     def result(metric: Metric) -> Floats:
         if metric.statistic != "spread":
-            return found[metric.base, metric.statistic]
-        least, most, mean = (found[metric.base, part] for part in ("min", "max", "mean"))
+            return found[_Task(metric.base, metric.statistic)]
+        least, most, mean = (found[task] for task in _tasks(metric))
         return np.where(most - least <= ROUNDING * np.abs(most), 0.0, (most - least) / np.abs(mean))
 
     return {metric.name: result(metric) for metric in metrics}
 
 
-def _is_round(coils: Coils) -> bool:
-    return not coils.sides and all(plate.diameter for backing in coils.backings for plate in backing)
-
-
-def _radial(batch: Batch, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """Between round, parallel coils only the size of the offset matters, so its extremes lie on one line."""
-    low, high, offsets = low.copy(), high.copy(), slice(OFFSET_X, OFFSET_Y + 1)
-    if all(map(_is_round, batch.coils)):
-        flat = ~(low[:, TILT_X:].any(axis=1) | high[:, TILT_X:].any(axis=1))
-        rows = flat & (high > low)[:, offsets].all(axis=1)
-        nearest, farthest = np.maximum(np.maximum(low, -high), 0), np.maximum(-low, high)
-        for box, corner in ((low, nearest), (high, farthest)):
-            box[rows, OFFSET_X], box[rows, OFFSET_Y] = np.hypot(*corner[rows, offsets].T), 0
-    return low, high
-
-
-def _box(batch: Batch, designs: Ints, *, fold: bool) -> tuple[Floats, Floats]:
-    """The least and greatest poses. With `fold`, what symmetry makes redundant is left out."""
-    assert batch.envelope is not None
-    low, high = (batch.poses[designs] + batch.envelope[designs, end] for end in (0, 1))
-    if fold:
-        if _is_round(batch.coils[1]):
-            low[:, ROTATION] = high[:, ROTATION] = 0
-        still = (low == 0) & (high == 0)
-        # Mirroring x reverses offset_x, rotation and tilt_y; mirroring y reverses offset_y, rotation and tilt_x.
-        for offset, tilt in ((OFFSET_X, TILT_X + 1), (OFFSET_Y, TILT_X)):
-            low[still[:, ROTATION] & still[:, tilt] & (low[:, offset] == -high[:, offset]), offset] = 0
-    return low, high
-
-
-def grid_intervals(batch: Batch, designs: Ints, low: Floats, high: Floats) -> tuple[Ints, Bools]:
-    """Intervals along each axis (n, 6), powers of two or 0, and which designs would need more than is affordable."""
-    (tx, rx), index = batch.coils, batch.index[designs]
-    reach = rx.reach[index[:, 1]]
-    thickness = (tx.height[index[:, 0]] + rx.height[index[:, 1]]) / 2
-    distance = np.maximum(clearance_bound(tx, rx, index, low, high) + thickness, reach / 50)
-    steps = np.empty(low.shape)
-    steps[:, :ROTATION] = _STEP * distance[:, None]
-    steps[:, ROTATION:] = np.minimum(_STEP * distance / reach, _ANGLE_STEP)[:, None]
-    intervals = np.where(high > low, 2 ** np.ceil(np.log2(np.clip((high - low) / steps, 2, 2**14))), 0).astype(np.int64)
-    coarse = np.zeros(len(designs), dtype=bool)
-    while (over := np.prod(intervals + 1.0, axis=1) > _MOST_POSES[batch.has_plates]).any():
-        intervals[over, intervals[over].argmax(axis=1)] //= 2
-        coarse |= over
-    return intervals, coarse
-
-
 def typical_poses(batch: Batch) -> int:
-    """Roughly how many poses one extreme of the first design takes."""
+    """Roughly how many poses one extreme of the first design takes: its grid, and one round of a climb."""
     first = np.zeros(1, dtype=np.int64)
-    intervals = grid_intervals(batch, first, *_radial(batch, *_box(batch, first, fold=True)))[0][0]
+    box = _radial(batch, _folded(batch, _whole(batch, first)))
+    intervals, _ = grid_intervals(batch, first, box)
     return int(np.prod(intervals + 1) + 2 * np.count_nonzero(intervals))
+
+
+def _tasks(metric: Metric) -> list[_Task]:
+    parts = ("min", "max", "mean") if metric.statistic == "spread" else (metric.statistic,)
+    return [_Task(metric.base, part) for part in parts]
+
+
+def _tasks_by_box(batch: Batch, designs: Ints, metrics: Sequence[Metric]) -> list[tuple[Box, dict[_Task, Metric]]]:
+    """Each task under the smallest box that gives its result. Tasks whose boxes are equal share their poses."""
+    whole = _whole(batch, designs)
+    folded = _folded(batch, whole)
+    radial = _radial(batch, folded)
+    by_box: dict[bytes, tuple[Box, dict[_Task, Metric]]] = {}
+    for metric in metrics:
+        for task in _tasks(metric):
+            if metric.directed:
+                box = whole
+            elif task.statistic == "mean":
+                box = folded  # a line of radii has the same extremes, but weights the poses differently
+            else:
+                box = radial
+            _, tasks = by_box.setdefault(np.array(box).tobytes(), (box, {}))
+            tasks[task] = metric
+    return list(by_box.values())
+
+
+def _search(
+    batch: Batch, designs: Ints, box: Box, tasks: dict[_Task, Metric], measure: Measure, note: Note
+) -> dict[_Task, Floats]:
+    """The result (designs,) of each task over `box`. Designs with equal grids are searched together."""
+    intervals, is_coarse = grid_intervals(batch, designs, box)
+    note(designs[is_coarse], Diagnostic("coarse_envelope", "envelope"))
+    found = {task: np.empty(len(designs)) for task in tasks}
+    for alike in groups(*intervals.T):
+        grid = intervals[alike[0]]
+        searches = math.ceil(len(alike) * np.prod(grid + 1) / _POSES_AT_A_TIME)
+        for rows in np.array_split(alike, searches):
+            their_box = Box(box.low[rows], box.high[rows])
+            search = BoxSearch(designs[rows], their_box, grid, _most_poses(batch), list(tasks.values()), measure)
+            for task in tasks:
+                found[task][rows] = search.statistic(task.name, task.statistic)
+            note(designs[rows][search.has_null], Diagnostic("coupling_null", "envelope"))
+    return found
+
+
+def _whole(batch: Batch, designs: Ints) -> Box:
+    """Every pose of the envelope."""
+    assert batch.envelope is not None
+    nominal = batch.poses[designs]
+    return Box(low=nominal + batch.envelope[designs, 0], high=nominal + batch.envelope[designs, 1])
+
+
+def _folded(batch: Batch, box: Box) -> Box:
+    """`box` less the poses that repeat others by a symmetry which the coils, with their plates, say they have."""
+    tx, rx = batch.coils
+    low, high = box.low.copy(), box.high.copy()
+    if rx.symmetry >= Symmetry.ROUND:
+        low[:, ROTATION] = high[:, ROTATION] = 0
+    if min(tx.symmetry, rx.symmetry) >= Symmetry.MIRRORS:
+        # Equation (1): a mirror reverses one offset, the rotation and one tilt. It maps one half of the box on to
+        # the other if that offset's range is symmetric and those angles are zero.
+        is_zero = (low == 0) & (high == 0)
+        for offset, tilt in ((OFFSET_X, TILT_Y), (OFFSET_Y, TILT_X)):
+            is_mirrored = is_zero[:, ROTATION] & is_zero[:, tilt] & (low[:, offset] == -high[:, offset])
+            low[is_mirrored, offset] = 0
+    return Box(low, high)
+
+
+def _radial(batch: Batch, box: Box) -> Box:
+    """Between round, parallel coils only the size of the offset matters: a rectangle of offsets becomes a line."""
+    if min(coils.symmetry for coils in batch.coils) < Symmetry.ROUND:
+        return box
+    low, high = box.low.copy(), box.high.copy()
+    offsets = [OFFSET_X, OFFSET_Y]
+    is_parallel = ((low == 0) & (high == 0))[:, [TILT_X, TILT_Y]].all(axis=1)
+    rows = is_parallel & (high > low)[:, offsets].all(axis=1)
+    nearest = np.maximum(np.maximum(low, -high), 0)[rows]
+    farthest = np.maximum(-low, high)[rows]
+    low[rows, OFFSET_X] = np.hypot(nearest[:, OFFSET_X], nearest[:, OFFSET_Y])
+    high[rows, OFFSET_X] = np.hypot(farthest[:, OFFSET_X], farthest[:, OFFSET_Y])
+    low[rows, OFFSET_Y] = high[rows, OFFSET_Y] = 0
+    return Box(low, high)
+
+
+def _most_poses(batch: Batch) -> int:
+    return _MOST_POSES_WITH_PLATES if batch.has_plates else _MOST_POSES_IN_AIR
+
+
+def grid_intervals(batch: Batch, designs: Ints, box: Box) -> tuple[Ints, Bools]:
+    """Intervals along each axis (designs, 6) by equation (2), and which designs need more than is affordable.
+
+    A count is a power of two, or 0 where the box has no size.
+    """
+    tx, rx = batch.coils
+    index = batch.index[designs]
+    tx_rows, rx_rows = index.T
+    reach = rx.reach[rx_rows]
+    surfaces_apart = clearance_bound(tx, rx, index, box.low, box.high)
+    distance = np.maximum(surfaces_apart + (tx.height[tx_rows] + rx.height[rx_rows]) / 2, _LEAST_DISTANCE * reach)
+
+    steps = np.empty(box.low.shape)
+    steps[:, :ROTATION] = _LENGTH_STEP * distance[:, None]
+    steps[:, ROTATION:] = np.minimum(_LENGTH_STEP * distance / reach, _ANGLE_STEP)[:, None]
+    wanted = np.clip((box.high - box.low) / steps, 2, _MOST_INTERVALS)  # Simpson's rule needs two
+    intervals = np.where(box.high > box.low, 2 ** np.ceil(np.log2(wanted)), 0).astype(np.int64)
+
+    is_coarse = np.zeros(len(designs), dtype=bool)
+    while (too_many := np.prod(intervals + 1.0, axis=1) > _most_poses(batch)).any():
+        finest_axis = intervals[too_many].argmax(axis=1)
+        intervals[too_many, finest_axis] //= 2
+        is_coarse |= too_many
+    return intervals, is_coarse

@@ -1,9 +1,12 @@
 import mpmath
 import numpy as np
 import pytest
-from oracles import elements, maxwell, neumann, random_coil
+from oracles import SHAPES, elements, maxwell, neumann, random_coil
 
 from wptopt import Coil, CoilPair, ModelWarning, Trace, Wire, formulas
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.symmetry import Symmetry
+from wptopt.model.solvers.air import inductance
 
 
 @pytest.mark.parametrize("gap", [1.001e-6, 1e-4, 0.01, 1.0, 1e4])
@@ -80,6 +83,18 @@ def test_polygon_turns_couple_as_neumanns_integral_says(shape):
     )
     mutual = (both.inductance - inner.inductance - outer.inductance) / 2
     assert mutual == pytest.approx(neumann(elements(inner, 1, 64), elements(outer, 1, 64)), rel=1e-8)
+
+
+@pytest.mark.parametrize("trace", [False, True])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_winding_without_symmetry_is_integrated_all_round(monkeypatch, shape, trace):
+    """A thin ring's own inductance leaves out terms of the order of (g/r)², which the integral has."""
+    coils = Coils.of(random_coil(np.random.default_rng(1), shape, trace=trace))
+    by_symmetry = inductance.turn_sum(coils)
+    monkeypatch.setattr(Coils, "winding_symmetry", property(lambda _: Symmetry.NONE))
+    for shortcut in ("among_filaments", "polygon_sum"):
+        monkeypatch.delattr(inductance, shortcut)
+    assert inductance.turn_sum(coils) == pytest.approx(by_symmetry, rel=1e-4 if shape == "circle" else 1e-9, abs=0)
 
 
 @pytest.mark.parametrize("shape", ["circle", "square", "hexagon", "octagon"])

@@ -1,8 +1,10 @@
-"""Turn sums of round coils on one axis, for a batch of designs."""
+"""M and axial force of round coils on one axis, for a batch of designs: equation (10) of docs/theory/air.md.
+
+It applies where both windings are `Symmetry.ROUND`, and costs one evaluation of Maxwell's formula for each pair of
+filaments. A *sheet* is the filaments at one Gauss node of one layer, which share their height and weight.
+"""
 
 from __future__ import annotations
-
-from functools import cache
 
 import numpy as np
 
@@ -10,110 +12,104 @@ from wptopt.arrays import Floats, Ints
 from wptopt.compiling import kernel, summing_kernel
 from wptopt.formulas._loop import MU0, gradient, potential, reduced
 from wptopt.model.geometry.coils import Coils
-from wptopt.model.solvers.air.loops import gauss_rule, strip
+from wptopt.model.solvers.air.windings import Rules, Windings, gauss_rules
 
-Table = tuple[Floats, Ints, Floats, Ints, Floats, Floats]
-"""Radii, turns, depths and layers of a batch, and the radial and axial extent of each conductor."""
-
-_BLOCK = 500  # pairs at a time: the scratch rows stay in the first-level cache
-
-
-def table(coils: Coils) -> Table:
-    """`coils` in the form that the kernels take."""
-    radii, turns, _, depths, layers = coils.winding
-    return np.array(radii, order="C"), turns, np.array(depths, order="C"), layers, *strip(coils.width, coils.height)
-
-
-@cache
-def gauss_rules(most: int) -> Floats:
-    """``rules[n]`` holds the nodes and the weights of the rule with n points."""
-    rules = np.zeros((most + 1, 2, most))
-    for count in range(1, most + 1):
-        rules[count, :, :count] = gauss_rule(count)
-    return rules
+_PAIRS_AT_A_TIME = 500  # the five scratch rows then stay in the first-level cache
 
 
 def coaxial_coupling(tx: Coils, rx: Coils, index: Ints, filaments: Ints, gaps: Floats, *, forces: bool) -> Floats:
     """M (H) and ∂M/∂gap (H/m), shape (n, 2); without `forces`, the second is NaN.
 
-    `index` (n, 2) selects a row of `tx` and of `rx` for each gap, and `filaments` (n, 2) how finely to divide them.
+    For each of `gaps` (n,), in m, `index` (n, 2) selects a row of `tx` and of `rx`, and `filaments` (n, 2) tells how
+    many stand for a turn of each.
     """
     result = np.empty((len(gaps), 2))
-    _sums(table(tx), table(rx), index, filaments, gauss_rules(int(filaments.max())), gaps, forces, result)
+    rules = gauss_rules(int(filaments.max()))
+    _sum_pairs(Windings.of(tx), Windings.of(rx), index, filaments, rules, gaps, False, forces, result)
     return result
 
 
 def among_filaments(coils: Coils, filaments: Ints) -> Floats:
-    """The sum of M over all ordered pairs of different filaments within each coil, H."""
-    result, own, rules = np.empty((len(coils), 2)), table(coils), gauss_rules(int(filaments.max()))
+    """The sum of M (H) over all ordered pairs of different filaments within each coil, with `filaments` to a turn."""
+    result = np.empty((len(coils), 2))
+    windings = Windings.of(coils)
+    rules = gauss_rules(int(filaments.max()))
     index, counts = (each.repeat(2).reshape(-1, 2) for each in (np.arange(len(coils)), filaments))
-    _sums(own, own, index, counts, rules, np.empty(0), False, result)
+    _sum_pairs(windings, windings, index, counts, rules, np.zeros(len(coils)), True, False, result)
     return 2 * result[:, 0]
 
 
 @kernel
-def spread(coils: Table, row: int, count: int, rules: Floats, start: float, behind: float, out: Floats) -> int:
-    """Write the radii, heights and weights of one coil's filaments into the rows of `out`; return their number."""
-    radii, turns, depths, layers, across, along = coils
-    filled = 0
-    for node in range(count):
-        for layer in range(layers[row]):
-            for turn in range(turns[row]):
-                out[0, filled] = radii[row, turn] + across[row] * rules[count, 0, node]
-                out[1, filled] = start + behind * depths[row, layer] + along[row] * rules[count, 0, node]
-                out[2, filled] = rules[count, 1, node]
-                filled += 1
-    return filled
-
-
-@kernel
-def _sums(
-    first: Table, second: Table, index: Ints, filaments: Ints, rules: Floats, gaps: Floats, slopes: bool, result: Floats
+def _sum_pairs(
+    first: Windings,
+    second: Windings,
+    index: Ints,
+    filaments: Ints,
+    rules: Rules,
+    gaps: Floats,
+    same_coil: bool,
+    slopes: bool,
+    result: Floats,
 ) -> None:
-    """Σ M and Σ ∂M/∂z, a sheet of filaments against a sheet. Without `gaps`, each coil meets itself, each pair once."""
-    radii1, turns1, depths1, layers1, across1, along1 = first
-    radii2, turns2, depths2, layers2, across2, along2 = second
-    size, own = max(_BLOCK, radii2.shape[1]), len(gaps) == 0
-    near2, product, x, logarithm, scale = np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    """Fill `result` (n, 2) with Σ M and Σ ∂M/∂z. With `same_coil`, each pair of different filaments counts once.
+
+    Pairs are gathered into the scratch rows and evaluated together, so that Maxwell's formula vectorises.
+    """
+    size = max(_PAIRS_AT_A_TIME, second.radii.shape[1])
+    near2, product = np.empty(size), np.empty(size)  # what `reduced` takes
+    x, logarithm, scale = np.empty(size), np.empty(size), np.empty(size)  # what it returns, the last times product²
+    stacking = -1.0 if same_coil else 1.0  # the first coil's layers run towards −z, and another's towards +z
     for row in range(len(result)):
-        one, two, count1, count2 = index[row, 0], index[row, 1], filaments[row, 0], filaments[row, 1]
+        coil1, coil2 = index[row, 0], index[row, 1]
+        count1, count2 = filaments[row, 0], filaments[row, 1]
+        turns1, turns2 = first.turns[coil1], second.turns[coil2]
         mutual = slope = 0.0
-        for sheet1 in range(count1 * layers1[one]):
-            node1, weight1 = rules[count1, 0, sheet1 % count1], rules[count1, 1, sheet1 % count1]
-            z1 = along1[one] * node1 - depths1[one, sheet1 // count1]
-            for sheet2 in range(sheet1 + 1 if own else count2 * layers2[two]):
-                node2, weight = rules[count2, 0, sheet2 % count2], weight1 * rules[count2, 1, sheet2 % count2]
-                depth = depths2[two, sheet2 // count2]
-                rise = along2[two] * node2 + (-depth if own else gaps[row] + depth) - z1
-                shift1, shift2, filled = across1[one] * node1, across2[two] * node2, 0
-                for i in range(turns1[one]):
-                    radius, taken = radii1[one, i] + shift1, i if own and sheet1 == sheet2 else turns2[two]
-                    for j in range(taken):
-                        other, place = radii2[two, j] + shift2, np.uint64(filled + j)  # unsigned: never wraps round
-                        near2[place], product[place] = (other - radius) ** 2 + rise * rise, other * radius
-                    filled += taken
-                    if i + 1 == turns1[one] or filled + turns2[two] > size:
-                        for k in range(filled):
-                            x[k], logarithm[k], factor = reduced(near2[k], product[k])
-                            scale[k] = factor * product[k] ** 2
-                        mutual += weight * _potential_sum(x, logarithm, scale, filled)
-                        if slopes:
-                            slope -= weight * rise * _gradient_sum(x, logarithm, scale, near2, filled)
-                        filled = 0
-        result[row, 0], result[row, 1] = MU0 * mutual, MU0 * slope if slopes else np.nan
+        for sheet1 in range(count1 * first.layers[coil1]):
+            layer1, node1 = divmod(sheet1, count1)
+            shift1 = first.across[coil1] * rules.nodes[count1, node1]
+            z1 = first.along[coil1] * rules.nodes[count1, node1] - first.depths[coil1, layer1]
+            for sheet2 in range(sheet1 + 1 if same_coil else count2 * second.layers[coil2]):
+                layer2, node2 = divmod(sheet2, count2)
+                shift2 = second.across[coil2] * rules.nodes[count2, node2]
+                mid_plane = gaps[row] + stacking * second.depths[coil2, layer2]
+                rise = second.along[coil2] * rules.nodes[count2, node2] + mid_plane - z1
+                weight = rules.weights[count1, node1] * rules.weights[count2, node2]
+                gathered = 0
+                for turn1 in range(turns1):
+                    radius1 = first.radii[coil1, turn1] + shift1
+                    partners = turn1 if same_coil and sheet1 == sheet2 else turns2
+                    for turn2 in range(partners):
+                        radius2 = second.radii[coil2, turn2] + shift2
+                        pair = np.uint64(gathered + turn2)  # an unsigned index needs no test for wrapping round
+                        near2[pair] = (radius2 - radius1) ** 2 + rise * rise
+                        product[pair] = radius2 * radius1
+                    gathered += partners
+                    if turn1 + 1 < turns1 and gathered + turns2 <= size:
+                        continue  # there is another turn, and room for its pairs
+                    for i in range(gathered):
+                        x[i], logarithm[i], over_far3 = reduced(near2[i], product[i])
+                        scale[i] = over_far3 * product[i] ** 2
+                    mutual += weight * _potential_sum(x, logarithm, scale, gathered)
+                    if slopes:
+                        slope -= weight * rise * _gradient_sum(x, logarithm, scale, near2, gathered)
+                    gathered = 0
+        result[row, 0] = MU0 * mutual
+        result[row, 1] = MU0 * slope if slopes else np.nan
 
 
 @summing_kernel
 def _potential_sum(x: Floats, logarithm: Floats, scale: Floats, count: int) -> float:
+    """Σ M/μ0 over the first `count` pairs."""
     total = 0.0
-    for k in range(count):
-        total += scale[k] * potential(x[k], logarithm[k])
+    for i in range(count):
+        total += scale[i] * potential(x[i], logarithm[i])
     return total
 
 
 @summing_kernel
 def _gradient_sum(x: Floats, logarithm: Floats, scale: Floats, near2: Floats, count: int) -> float:
+    """Σ −(∂M/∂z)/μ0z over the first `count` pairs."""
     total = 0.0
-    for k in range(count):
-        total += scale[k] * gradient(x[k], logarithm[k]) / near2[k]
+    for i in range(count):
+        total += scale[i] * gradient(x[i], logarithm[i]) / near2[i]
     return total

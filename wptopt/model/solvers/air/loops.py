@@ -97,6 +97,11 @@ class Loops(NamedTuple):
         corners = shapes.corners(shapes.SIDES[coil.shape])
         return cls(radii.ravel(), heights.ravel(), shares.ravel(), corners, float(coil.stretch))
 
+    def part(self, start: int, stop: int) -> Loops:
+        """The filaments from `start` up to `stop`."""
+        some = slice(start, stop)
+        return self._replace(radii=self.radii[some], heights=self.heights[some], weights=self.weights[some])
+
     def potential_and_field(self, points: Floats, blur: float = 0.0) -> tuple[Floats, Floats]:
         """A and B at `points` (..., 3), each of that shape.
 

@@ -1,8 +1,10 @@
-"""Parallel round coils in many poses at once, from their Hankel spectra.
+"""M, force and torque of parallel round coils in many poses at once, from their Hankel spectra.
 
-M(d, h) = μ0π ∫ S₁(k) S₂(k) J₀(kd) e^(−kh) dk, with S(k) = Σ r J₁(kr) e^(−k·depth) over a coil's filaments. The spectra
-are found once for a pair of coils, and each pose then costs one product. The force is M's gradient; the torque follows
-from the same field, expanded about rx's axis. A pose's nodes depend on that pose alone, and so does its result.
+It applies where both windings are `Symmetry.ROUND` and a plane parts them. The spectra cost a Bessel function for each
+filament and wavenumber k, once for a pair of coils; each pose then costs a few products for each wavenumber. A pose's
+wavenumbers depend on that pose alone, and so does its result.
+
+Equation numbers are those of docs/theory/air.md. Lengths are in m, and wavenumbers in 1/m.
 """
 
 from __future__ import annotations
@@ -18,138 +20,177 @@ from wptopt.formulas._loop import MU0
 from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y
 from wptopt.model.solvers.air.bessel import bessel, bessel_table
-from wptopt.model.solvers.air.coaxial import Table, gauss_rules, spread, table
-from wptopt.model.solvers.air.loops import gauss_rule, strip
+from wptopt.model.solvers.air.loops import gauss_rule
+from wptopt.model.solvers.air.windings import Rules, Windings, filaments_of, gauss_rules, strips
 
-ORDER, _PHASE = 32, 60.0  # Gauss's rule of this order integrates this many radians of a wave to 1e-13
-_DECAY = 32.0  # the integral ends where e^(−kh) is 1e-14
+ORDER = 32
+"""Gauss nodes in one panel of the integral over k."""
+_PHASE = 60.0  # Gauss's rule of that order integrates this many radians of a wave to 1e-13
+_DECAY = 32.0  # the integral ends where kh is this, and e^(−kh) is 1e-14
+_FIRST_OCTAVE = 1.5  # in sums of the coils' radii: offsets up to half that sum share the widest panels
 _FARTHEST = 20.0  # offsets, in sums of the coils' radii, beyond which the integral would lose digits to cancellation
+_LEAST_GAP = 1e-9  # in the same unit; it only keeps a division finite
+_NEGLIGIBLE = 1e-60  # a decay below this is set to zero before it becomes subnormal, which is slow
+_MUTUAL, _AXIAL, _RADIAL, _TIPPING = range(4)  # the integrals of equation (12)
 
 
 class Panels(NamedTuple):
-    """For each pose, the width in k of a panel of `ORDER` nodes, and how many it needs: inf if it is out of reach."""
+    """How the integral over k is divided for each pose, both (n,)."""
 
     width: Floats
+    """Of one panel of `ORDER` nodes."""
     needed: Floats
+    """How many panels; inf if the method does not apply to the pose."""
+
+
+class _Poses(NamedTuple):
+    """What the compiled loop needs of each pose: `coils` and `filaments` are (n, 2), and the others (n,)."""
+
+    coils: Ints
+    filaments: Ints
+    gap: Floats
+    offset: Floats
+    panel_width: Floats
+    nodes: Ints
 
 
 def panels(tx: Coils, rx: Coils, index: Ints, poses: Floats) -> Panels:
-    """How to integrate each pose. Widths come in octaves, so that most poses of a pair share their spectra."""
-    size, near, far = np.zeros(len(poses)), poses[:, GAP], poses[:, GAP]
+    """How to integrate each of `poses` (n, 6): equation (13). `index` (n, 2) selects its coils."""
+    size = np.zeros(len(poses))  # the sum of the outermost filaments' radii
+    nearest = farthest = poses[:, GAP]  # along the axis, between a filament of tx and one of rx
     for coils, rows in zip((tx, rx), index.T, strict=True):
-        across, along = strip(coils.width, coils.height)
+        across, along = strips(coils)
         size = size + (coils.winding.radii[:, -1] + across / 2)[rows]
-        near, far = near - along[rows] / 2, far + (coils.winding.depths[:, -1] + along / 2)[rows]
+        nearest = nearest - along[rows] / 2
+        farthest = farthest + (coils.winding.depths[:, -1] + along / 2)[rows]
     offsets = np.hypot(poses[:, OFFSET_X], poses[:, OFFSET_Y])
-    octave = np.ceil(np.log2(np.maximum(size + offsets, far) / (1.5 * size)))
-    width = _PHASE / (1.5 * size * 2**octave)
-    count = np.ceil(_DECAY / (width * np.maximum(near, 1e-9 * size)))
-    return Panels(width, np.where((near > 0) & (offsets < _FARTHEST * size), count, np.inf))
+
+    # The longest length sets how fast the integrand varies with k. It is rounded up in octaves, so that most poses of
+    # a pair share their spectra.
+    octave = np.ceil(np.log2(np.maximum(size + offsets, farthest) / (_FIRST_OCTAVE * size)))
+    width = _PHASE / (_FIRST_OCTAVE * size * 2**octave)
+    count = np.ceil(_DECAY / (width * np.maximum(nearest, _LEAST_GAP * size)))
+    applies = (nearest > 0) & (offsets < _FARTHEST * size)
+    return Panels(width, np.where(applies, count, np.inf))
 
 
 def spectral_coupling(tx: Coils, rx: Coils, index: Ints, filaments: Ints, poses: Floats, plan: Panels) -> Floats:
-    """M, then force and torque on rx per A², shape (n, 7). The arguments are as for `coaxial_coupling`."""
+    """M (H), then force (N) and torque (N·m) on rx per A², shape (n, 7).
+
+    `index` and `filaments` are as for `coaxial_coupling`, and `plan` holds the `panels` of `poses` (n, 6).
+    """
     offsets = np.hypot(poses[:, OFFSET_X], poses[:, OFFSET_Y])
+    nodes = ORDER * plan.needed.astype(np.int64)
+    each = _Poses(index, filaments, poses[:, GAP].copy(), offsets, plan.width, nodes)
+
+    # Poses that agree in these columns share their spectra. Among those, equal offsets share their Bessel functions.
     kinds = np.column_stack([index, filaments, plan.width])
     order = np.lexsort((offsets, *kinds.T))
-    starts = np.flatnonzero(np.r_[True, np.diff(kinds[order], axis=0).any(axis=1), True])
-    places = np.stack([poses[:, GAP], offsets, plan.width, plan.needed])
-    rules, rule = gauss_rules(int(filaments.max())), np.array(gauss_rule(ORDER))
-    parts = np.empty((4, len(poses)))
+    bounds = np.flatnonzero(np.r_[True, np.diff(kinds[order], axis=0).any(axis=1), True])
+
+    rules = gauss_rules(int(filaments.max()))
     bessels = bessel_table(_PHASE * plan.needed.max())
-    _integrate(table(tx), table(rx), index, filaments, rules, places, order, starts, rule, bessels, parts)
-    mutual, axial, radial, tipping = parts
+    integrals = _integrate(Windings.of(tx), Windings.of(rx), rules, each, order, bounds, *gauss_rule(ORDER), bessels)
+
+    # The radial force points along the offset, and the torque is about the horizontal axis at right angles to it.
+    mutual, axial, radial, tipping = integrals.T
     cos, sin = poses[:, [OFFSET_X, OFFSET_Y]].T / np.where(offsets > 0, offsets, 1)
-    columns = [mutual, radial * cos, radial * sin, axial, -tipping * sin, tipping * cos, np.zeros(len(poses))]
-    return np.stack(columns, axis=1)
+    force = [radial * cos, radial * sin, axial]
+    torque = [-tipping * sin, tipping * cos, np.zeros(len(poses))]
+    return np.stack([mutual, *force, *torque], axis=1)
 
 
 @kernel
 def _integrate(
-    tx: Table,
-    rx: Table,
-    index: Ints,
-    filaments: Ints,
-    rules: Floats,
-    places: Floats,
+    tx: Windings,
+    rx: Windings,
+    rules: Rules,
+    poses: _Poses,
     order: Ints,
-    starts: Ints,
-    rule: Floats,
+    bounds: Ints,
+    panel_nodes: Floats,
+    panel_weights: Floats,
     bessels: Floats,
-    parts: Floats,
-) -> None:
-    """Between two `starts`, the rows in `order` share their spectra, and those of one offset follow each other."""
-    gaps, offsets, widths, counts = places[0], places[1], places[2], places[3]
-    most = 0
-    for row in order:
-        most = max(most, int(counts[row]) * ORDER)
-    first = np.empty((3, tx[0].shape[1] * tx[2].shape[1] * rules.shape[2]))
-    second = np.empty((3, rx[0].shape[1] * rx[2].shape[1] * rules.shape[2]))
-    work, terms = np.empty((6, most)), np.empty((most, 4))
-    k, decay, source, flux, moment = work[0], work[1], work[2], work[4], work[5]
-    for group in range(len(starts) - 1):
-        rows, lead = order[starts[group] : starts[group + 1]], order[starts[group]]
-        width, nodes = widths[lead], 0
+) -> Floats:
+    """The four integrals (n, 4) of equation (12). Between two `bounds`, the poses in `order` share their spectra."""
+    integrals = np.empty((len(order), 4))
+    for group in range(len(bounds) - 1):
+        rows = order[bounds[group] : bounds[group + 1]]
+        tx_row, rx_row = poses.coils[rows[0]]
+        tx_filaments, rx_filaments = poses.filaments[rows[0]]
+        width = poses.panel_width[rows[0]]
+        most_nodes = 0
         for row in rows:
-            nodes = max(nodes, int(counts[row]) * ORDER)
-        for i in range(nodes):
-            k[i] = width * (i // ORDER + 0.5 + rule[0, i % ORDER])
-        # Depths count from each conductor's near face, so that no exponential grows.
-        front, rear = tx[5][index[lead, 0]] / 2, rx[5][index[lead, 1]] / 2
-        count = spread(tx, index[lead, 0], filaments[lead, 0], rules, front, 1.0, first)
-        _spectra(first, count, front, k, nodes, width, bessels, decay, source, work[3])
-        count = spread(rx, index[lead, 1], filaments[lead, 1], rules, rear, 1.0, second)
-        _spectra(second, count, rear, k, nodes, width, bessels, decay, flux, moment)
-        offset, known = -1.0, 0
+            most_nodes = max(most_nodes, poses.nodes[row])
+
+        k = np.empty(most_nodes)
+        for i in range(most_nodes):
+            k[i] = width * (i // ORDER + 0.5 + panel_nodes[i % ORDER])
+        tx_spectrum, _ = _spectra(tx, tx_row, tx_filaments, rules, k, width, bessels)
+        rx_spectrum, rx_moment = _spectra(rx, rx_row, rx_filaments, rules, k, width, bessels)
+
+        terms = np.empty((most_nodes, 4))  # the weighted integrands, but for e^(−kh)
+        decay = np.empty(most_nodes)
+        offset = -1.0
+        ready = 0  # how many rows of `terms` hold the values for `offset`
         for row in rows:
-            used = int(counts[row]) * ORDER
-            for i in range(known if offsets[row] == offset else 0, used):
-                j0, j1 = bessel(bessels, k[i] * offsets[row])
-                share = MU0 * math.pi * width * rule[1, i % ORDER] * source[i]
-                terms[i, 0], terms[i, 1] = share * flux[i] * j0, -share * flux[i] * j0 * k[i]
-                terms[i, 2], terms[i, 3] = -share * flux[i] * j1 * k[i], share * moment[i] * j1 * k[i]
-            offset, known = offsets[row], max(known, used) if offsets[row] == offset else used
-            _decays(k, used, width, gaps[row] - front - rear, decay)
+            nodes = poses.nodes[row]
+            if poses.offset[row] != offset:
+                offset = poses.offset[row]
+                ready = 0
+            for i in range(ready, nodes):
+                j0, j1 = bessel(bessels, k[i] * offset)
+                source = MU0 * math.pi * width * panel_weights[i % ORDER] * tx_spectrum[i]
+                terms[i, _MUTUAL] = source * rx_spectrum[i] * j0
+                terms[i, _AXIAL] = -source * rx_spectrum[i] * j0 * k[i]
+                terms[i, _RADIAL] = -source * rx_spectrum[i] * j1 * k[i]
+                terms[i, _TIPPING] = source * rx_moment[i] * j1 * k[i]
+            ready = max(ready, nodes)
+
+            between_faces = poses.gap[row] - tx.along[tx_row] / 2 - rx.along[rx_row] / 2
+            _fill_decay(k, nodes, width, between_faces, decay)
             mutual = axial = radial = tipping = 0.0
-            for i in range(used):
-                mutual, axial = mutual + terms[i, 0] * decay[i], axial + terms[i, 1] * decay[i]
-                radial, tipping = radial + terms[i, 2] * decay[i], tipping + terms[i, 3] * decay[i]
-            parts[0, row], parts[1, row], parts[2, row], parts[3, row] = mutual, axial, radial, tipping
-
-
-@kernel
-def _decays(k: Floats, nodes: int, width: float, depth: float, decay: Floats) -> None:
-    """e^(−k·depth), each panel from the one before. It stops at zero, since subnormal numbers are slow."""
-    ratio = math.exp(-width * depth)
-    for i in range(ORDER):
-        decay[i] = math.exp(-k[i] * depth)
-    for i in range(nodes - ORDER):
-        decay[i + ORDER] = decay[i] * ratio if decay[i] > 1e-60 else 0.0
+            for i in range(nodes):
+                mutual += terms[i, _MUTUAL] * decay[i]
+                axial += terms[i, _AXIAL] * decay[i]
+                radial += terms[i, _RADIAL] * decay[i]
+                tipping += terms[i, _TIPPING] * decay[i]
+            integrals[row] = mutual, axial, radial, tipping
+    return integrals
 
 
 @kernel
 def _spectra(
-    loops: Floats,
-    count: int,
-    centre: float,
-    k: Floats,
-    nodes: int,
-    width: float,
-    bessels: Floats,
-    decay: Floats,
-    flux: Floats,
-    moment: Floats,
-) -> None:
-    """S(k), and for the torque Σ (r² J₁′(kr) − z r J₁(kr)) e^(−k·depth), where z is the depth less `centre`."""
-    for i in range(nodes):
-        flux[i] = moment[i] = 0.0
-    for loop in range(count):
-        radius, depth, share = loops[0, loop], loops[1, loop], loops[0, loop] * loops[2, loop]
-        if loop == 0 or depth != loops[1, loop - 1]:
-            _decays(k, nodes, width, depth, decay)
-        for i in range(nodes):
+    coils: Windings, row: int, count: int, rules: Rules, k: Floats, width: float, bessels: Floats
+) -> tuple[Floats, Floats]:
+    """S and U of equation (11) at `k`, for one coil with `count` filaments to a turn.
+
+    The decay counts from the near face of the conductor's strip, not from its mid-plane, so that it never grows.
+    """
+    radii, depths, weights = filaments_of(coils, row, count, rules)
+    spectrum = np.zeros(len(k))
+    moment = np.zeros(len(k))
+    decay = np.empty(len(k))
+    for filament in range(len(radii)):
+        radius = radii[filament]
+        depth = depths[filament]
+        if filament == 0 or depth != depths[filament - 1]:
+            _fill_decay(k, len(k), width, coils.along[row] / 2 + depth, decay)
+        strength = radius * weights[filament]
+        for i in range(len(k)):
             j0, j1 = bessel(bessels, k[i] * radius)
-            flux[i] += share * decay[i] * j1
-            moment[i] += share * decay[i] * (radius * j0 - (depth - centre) * j1)
-    for i in range(nodes):
-        moment[i] -= flux[i] / k[i]
+            spectrum[i] += strength * decay[i] * j1
+            moment[i] += strength * decay[i] * (radius * j0 - depth * j1)
+    for i in range(len(k)):
+        moment[i] -= spectrum[i] / k[i]  # completes r J₁′(kr) = r J₀(kr) − J₁(kr)/k
+    return spectrum, moment
+
+
+@kernel
+def _fill_decay(k: Floats, nodes: int, width: float, distance: float, decay: Floats) -> None:
+    """e^(−k·distance) at the first `nodes` of `k`. Each panel's values are those of the one before, times a ratio."""
+    ratio = math.exp(-width * distance)
+    for i in range(ORDER):
+        decay[i] = math.exp(-k[i] * distance)
+    for i in range(nodes - ORDER):
+        decay[i + ORDER] = decay[i] * ratio if decay[i] > _NEGLIGIBLE else 0.0

@@ -53,6 +53,11 @@ def refusal(path, value):
         ("constraints", ["force_z > 1 N"], "did you mean axial_force?"),
         ("tx.width", "10 mm", "outer_width and outer_length"),
         ("rx.length", "10 mm", "outer_width and outer_length"),
+        ("tx.backing.outer_diameter", "10 mm", "a plate's size as diameter"),
+        ("rx.load", "5 ohm", "belongs under link"),
+        ("tx.conductor.turns", 3, "belongs under tx"),
+        ("tx.rotation", "10 deg", "there it places rx"),
+        ("gap", "1/2 ounce", "thickness of copper"),
         ("repeater", COIL, "two coils are the limit"),
         ("booster", COIL, "two are the limit"),
         ("rx", [COIL, COIL], "two are the limit"),
@@ -73,8 +78,12 @@ def test_a_hint_points_to_what_was_meant(path, value, words):
         ("tx.shape", "triangle"),
         ("tx.conductor.material", "nickel"),
         ("tx.conductor.resistivity", 1),
+        ("tx.backing.inner_radius", "1 mm"),
+        ("tx.backing.temperature", "60 degC"),
+        ("link.diameter", "1 mm"),
         ("link.topology", "lcl-series"),
         ("link.topology", "llc-series"),
+        ("link.topology", "lccl-series"),
         ("link.rectifier", "class-e"),
         ("link.tx_series_inductance", "1 uH"),
         ("search.sampler", "nsga4"),
@@ -88,6 +97,7 @@ def test_another_word_gets_no_hint(path, value):
     message = refusal(path, value)
     assert "unsupported" in message
     assert "did you mean" not in message
+    assert "belongs" not in message
 
 
 @pytest.mark.parametrize(
@@ -138,8 +148,9 @@ def test_a_slip_in_a_long_word_is_mended():
             assert intended(typed, known) == name
 
 
-def test_a_supply_voltage_given_for_the_sine_is_pointed_out():
+@pytest.mark.parametrize("typed", ["24 VDC", "24 V (DC)", "24 V d.c."])
+def test_a_supply_voltage_given_for_the_sine_is_pointed_out(typed):
     design = {**DESIGN, "tx": COIL}
-    plain, direct = (evaluate(design | {"link": {"source_voltage": volts}}) for volts in ("24 V", "24 VDC"))
+    plain, direct = (evaluate(design | {"link": {"source_voltage": volts}}) for volts in ("24 V", typed))
     assert direct["output_power"] == plain["output_power"]
     assert ["RMS of a sine" in text for text in direct["warnings"] if text not in plain["warnings"]] == [True]

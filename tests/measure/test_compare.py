@@ -187,6 +187,7 @@ def test_the_command(tmp_path):
     assert data["measured"]["rx.inductance"][50] == pytest.approx(40e-6, rel=1e-3)
     assert data["measured"]["rx.quality_factor"][-1] is None
 
+    assert "needs; leave --connection out" in run("coil.csv", "--json", "--connection", "series").stderr
     assert run("coil.csv", "--report", "coil.csv").returncode == 2
     assert (tmp_path / "coil.csv").read_text() == original
 

@@ -27,6 +27,7 @@ _SYNONYMS = {  # words that are no slip of the keyboard, so no spelling comes ne
     "max": "to high stop",
 }
 _COIL_WORDS = ("turns", "radii", "conductor", "sameas")
+_POSE = ("offsetx", "offsety", "rotation", "tiltx", "tilty")
 _ADVICE = (  # a key of the section, the words that may turn up beside it, and what to write instead
     ("turns", "outerradius", "give outer_diameter, which runs to the conductor's edge"),
     ("turns", "radius", "give inner_radius, or radii for every turn"),
@@ -41,6 +42,9 @@ _ADVICE = (  # a key of the section, the words that may turn up beside it, and w
     ("turns", "wirediameter wireradius awg gauge", "write conductor: {type: wire, diameter: 1 mm}"),
     ("turns", "tracewidth", "write conductor: {type: trace, width: 1 mm, thickness: 1 oz}"),
     ("turns", "ferrite shield core plate plates", "list plates under backing"),
+    ("distance", "radius outerradius outerdiameter size", "give a plate's size as diameter, or as width and length"),
+    ("strands", "radius", "give diameter"),
+    ("strands", "pitch lay", "the turns' pitch goes under the coil, and a litz's twist is given as length_factor"),
     ("offset_x", "offset misalignment", "did you mean offset_x or offset_y?"),
     ("offset_x", "tilt angle", "did you mean tilt_x, tilt_y or rotation?"),
     ("objectives", "maximize maximise minimize minimise", "list it under objectives"),
@@ -83,10 +87,14 @@ def _guess(name: str, known: list[str], section: str) -> str | None:
         guess = intended(name, known)
         return guess and f"did you mean {guess}?"
     homes = [path for path, _ in walk() if fold(path.rpartition(".")[2]) == word]
+    homes = [path for path in homes if _is_misplaced(path, section)]
     homes.sort(key=lambda path: (not path.startswith(section), path[:2] != section[:2], "." in path))
     if homes:
         home = homes[0].rpartition(".")[0].replace(".0", "")
-        return f"it belongs {f'under {home}' if home else 'at the top level'} (check the indentation)"
+        moves = (
+            "; there it places rx, as tx is fixed" if section.startswith("tx") and not home and word in _POSE else ""
+        )
+        return f"it belongs {f'under {home}' if home else 'at the top level'} (check the indentation){moves}"
     if metric := metrics.lookup(f"{section}.{name.lower()}".lstrip(".")):
         return f"{metric.name} is a result; to ask for a value, bound it under constraints"
     if "." in name and fold(name.split(".")[0]) in FILE.keys:
@@ -94,3 +102,16 @@ def _guess(name: str, known: list[str], section: str) -> str | None:
     if guess := intended(name, known):
         return f"did you mean {guess}?"
     return None
+
+
+def _is_misplaced(path: str, section: str) -> bool:
+    """Whether the key at `path` may have slipped into `section` with its meaning intact.
+
+    A plate's `temperature` is not the conductor's, nor its `inner_radius` the winding's: moving them would change
+    another part.
+    """
+    home, section = (unsupported.general(place) for place in (path.rpartition(".")[0], section))
+    if section == "tx.backing" and path.rpartition(".")[2].startswith(("inner_", "outer_")):
+        return False
+    nested = f"{home}.".startswith(f"{section}.") or f"{section}.".startswith(f"{home}.")
+    return nested or not section or not home.startswith("tx")

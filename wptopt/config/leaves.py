@@ -19,7 +19,7 @@ MAX_NAME = 200
 _MAX_STEPS = 1e9
 _JOINERS = "\u200c\u200d"  # part of the spelling of Persian and Indic words, and of emoji
 _RANGE = re.compile(r"\d[^-–\d]{0,6}(?<![eE^])(?:-|–|\.\.|…|:|\bto\b) ?[+-]?\d")
-_GAUGES = {"AWG": "a wire's or strand's diameter", "oz": "the thickness of copper"}
+_GAUGES = {"AWG": ("awg", "a wire's or strand's diameter"), "oz": ("oz|ounce", "the thickness of copper")}
 
 
 def read_number(value: object, key: Key) -> float:
@@ -28,8 +28,8 @@ def read_number(value: object, key: Key) -> float:
         number = parse_quantity(value, key.unit)
     except InputError as error:
         raise InputError(_number_fault(value, key, str(error))) from None
-    for gauge, use in _GAUGES.items():
-        if key.unit == "m" and key.gauge != gauge and gauge.lower() in str(value).lower():
+    for gauge, (spellings, use) in _GAUGES.items():
+        if key.unit == "m" and key.gauge != gauge and re.search(spellings, str(value).lower()):
             raise InputError(f"{gauge} measures {use}; give this length in a unit such as mm")
     if key.kind == "whole":
         if isinstance(value, str) and key.high > 999 and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value):

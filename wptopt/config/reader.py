@@ -127,7 +127,11 @@ class _Reader:
 
     def note_direct_voltage(self, typed: object, path: str) -> None:
         """A supply's voltage, given for the sine that an inverter makes of it, overstates the power by 23 % or more."""
-        if path.startswith("link.source_voltage") and str(typed).lower().endswith("dc") and not self.source.warnings:
+        if (
+            path.startswith("link.source_voltage")
+            and "dc" in fold(str(typed)).replace(".", "")
+            and not self.source.warnings
+        ):
             self.source.warnings.append(
                 "link.source_voltage is given as DC, but is taken as the RMS of a sine; a full bridge makes 0.9 of its"
                 " supply voltage, and a half bridge 0.45"

@@ -29,7 +29,8 @@ class _Dimension:
 
 _INCH = dict.fromkeys(("in", "inch", "inches", '"', "′′"), "0.0254")
 _MIL = dict.fromkeys(("mil", "mils", "thou"), "25.4e-6")
-_OUNCE = dict.fromkeys(("oz", "oz/ft2"), "35e-6")  # copper weight, as board makers quote it
+_COPPER_WEIGHT = ("oz", "oz/ft2", "ozcu", "ozcopper", "ounce", "ounces")  # of a square foot, as board makers quote it
+_OUNCE = dict.fromkeys(_COPPER_WEIGHT, "35e-6")
 _DEGREES = ("deg", "degree", "degrees", "°")
 _CELSIUS = ("°c", "c", "degc", "celsius")
 _FAHRENHEIT = ("°f", "f", "degf", "fahrenheit")
@@ -46,7 +47,7 @@ _DIMENSIONS = {
     "F": _Dimension("a capacitance", "nF", "f farad", "fpnum"),
     "Ω": _Dimension("a resistance", "Ω", "ω ohm ohms", "umkM"),
     "A": _Dimension("a current", "A", "a arms aac adc amp amps ampere amperes", "numk"),
-    "V": _Dimension("a voltage", "V", "v vrms vac vdc volt volts", "umk"),
+    "V": _Dimension("a voltage", "V", "v vrms vac vdc volt volts voltsrms voltsac voltsdc", "umk"),
     "W": _Dimension("a power", "W", "w watt watts", "numkM"),
     "T": _Dimension("a flux density", "µT", "t tesla", "pnum", {"g": "1e-4", "gauss": "1e-4"}),
     "N": _Dimension("a force", "N", "n newton newtons", "pnumk"),
@@ -103,7 +104,7 @@ def parse_quantity(text: object, unit: str, *, difference: bool = False) -> floa
         return _gauge_diameter(gauge[1] or gauge[2])
     if fraction := _fraction(typed):
         return _convert(*fraction, unit, typed, difference) + 0.0
-    match = _QUANTITY.fullmatch(typed) if len(typed) <= 100 else None
+    match = _QUANTITY.fullmatch(typed) if len(typed) <= 100 and typed.isprintable() else None
     if not match:
         if re.match(r"[+-]?\.?(nan|inf(inity)?)\b|[+-]?∞", typed, re.IGNORECASE):
             raise InputError(f"{quoted(typed)} is not a finite number; give one, such as {example}")
@@ -190,7 +191,8 @@ def _plain_digits(digits: str, typed: str) -> str:
 
 def _fold(symbol: str) -> str:
     """`symbol` with one spelling of each sign and prefix, and in lower case but for a leading M."""
-    symbol = re.sub(r"[ ·⋅*^.-]", "", unicodedata.normalize("NFKC", symbol))
+    symbol = re.sub(r"(?i)[_(](dc|ac|rms)\)?$", r"\1", unicodedata.normalize("NFKC", symbol))  # V (DC), V_rms
+    symbol = re.sub(r"[ ·⋅*^.-]", "", symbol)
     lower = symbol.lower().replace("μ", "u")
     for word, prefix in _PREFIX_WORDS.items():
         if lower.startswith(word) and not lower.startswith("micron"):

@@ -47,6 +47,7 @@ VALUES = (
     ("tx.backing.distance", r"[-−–] ?[\d.].*", "a plate in front of the rear layer", "give a distance above zero"),
     ("tx.backing.material", r"(n|pc|3[cf])\d+\w?", "a ferrite grade", "write ferrite, and give its permeability"),
     ("link.load", r"[\d.,]+ ?[mk]?v ?(dc)?", "a battery as the load", "give the resistance V²/P that it presents"),
+    ("link.topology", r".*lccl.*", "the name LCCL", "if you mean an inductor and two capacitors on a side, write lcc"),
     ("envelope.*", r".*%", "a deviation in percent", "give it in the key's own unit"),
 )
 

@@ -16,6 +16,7 @@ from wptopt.measure.network import USUAL_REFERENCE, Network
 from wptopt.measure.rows import Header
 
 _HEADER_LINES = 500  # how far down the header may be
+_UNIT = re.compile(r".*hz|.?(ohms?|Ω|H)|°|deg|rad", re.IGNORECASE)
 _EXPECTED = (
     "needs a header with a frequency column and one of: "
     + ", ".join(" and ".join(form) for form in FORMS)
@@ -111,7 +112,7 @@ def _with_units(header: Header, lines: list[str]) -> Header:
     """`header` with the row of units below it, if there is one."""
     number = next((n for n in range(header.last_line, len(lines)) if lines[n].strip()), None)
     below = [] if number is None else [cell.strip("()[]-#! ") for cell in rows.split(lines[number], header.separator)]
-    if number is None or any(map(cells.split, below)) or not any(cell.casefold().endswith("hz") for cell in below):
+    if number is None or any(map(cells.split, below)) or not any(map(_UNIT.fullmatch, below)):
         return header
     below += [""] * header.width
     columns = [column._replace(unit=column.unit or below[column.position]) for column in header.columns]

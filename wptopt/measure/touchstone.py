@@ -66,6 +66,8 @@ class _File:
 
 def parse(text: str, source: str, suffix: str) -> Network:
     """The network in Touchstone `text`, from the file `source`, whose `suffix` may give the number of ports."""
+    if not text.strip():
+        raise InputError(f"{source}: is empty; export it again")
     file = _sort_lines(text, source)
     options, resistances = _options(file)
     ports = _ports(file, suffix)

@@ -12,10 +12,10 @@ from wptopt.measure import rows
 from wptopt.measure.columns import FORMS, Column
 from wptopt.measure.measurement import Measurement
 
-_PARAMETER = re.compile(r'^"?MEASURE PARAMETER:([^"\n]*)', re.IGNORECASE | re.MULTILINE)
-_POINTS = re.compile(r'^"?NUMBER of POINTS: *(\d{1,9})', re.IGNORECASE | re.MULTILINE)
+_PARAMETER = re.compile(r'MEASURE\sPARAMETER:([^"\n]*)', re.IGNORECASE)
+_POINTS = re.compile(r"NUMBER\sof\sPOINTS:\s*(\d{1,9})", re.IGNORECASE)
 _TRACE = re.compile(r'"?TRACE: *([AB])\b', re.IGNORECASE)
-_TITLES = re.compile(r'"?Frequency"?(\s*[;,]|\t| )', re.IGNORECASE)
+_TITLES = re.compile(r'"?Frequency"?(?: *([;,\t])| )', re.IGNORECASE)
 _QUANTITIES = {  # and how the parameter's line names them
     "|Z|": r"mag\w*|z",
     "phase": r"phase|theta",
@@ -31,7 +31,7 @@ _QUANTITIES = {  # and how the parameter's line names them
 
 def is_one(text: str) -> bool:
     """Whether `text` is such a file."""
-    return bool(_PARAMETER.search(text[:10_000])) and ("4294A" in text[:100] or "data trace" in text.lower())
+    return bool(_PARAMETER.search(text[:10_000]) and re.search(r"\A4294A|TRACE:\s*A\b", text, re.IGNORECASE))
 
 
 def parse(text: str, source: str) -> Measurement:
@@ -63,7 +63,7 @@ def _quantities(text: str, source: str) -> list[Column]:
     """What traces A and B hold, as columns without a position yet."""
     match = _PARAMETER.search(text)
     assert match
-    parameter = match[1].strip(" \t,;").lower()
+    parameter = " ".join(match[1].split()).strip(" ,;").lower()
     places = {name: re.search(rf"\b({words})\b", parameter) for name, words in _QUANTITIES.items()}
     names = [name for _, name in sorted((place.start(), name) for name, place in places.items() if place)]
     if re.search(r"admittance|\by\b", parameter) or not any(set(form) == set(names) for form in FORMS):
@@ -79,7 +79,7 @@ def _trace(lines: list[str], start: int, column: Column, source: str, notes: lis
     """Frequency and value (n, 2), in SI, from the table that follows the line at index `start`."""
     for number, line in enumerate(lines[start:], start + 1):
         if match := _TITLES.match(line.strip()):
-            separator = match[1].strip(" ") or " "
+            separator = match[1] or " "
             titles = re.findall(r'"([^"]*)"', line) if separator == " " else rows.split(line, separator)
             titles = [title.casefold() for title in titles]
             if column.title.casefold() in titles:

@@ -129,7 +129,8 @@ def format_quantity(value: float, unit: str) -> str:
         return f"{value!r} rad" if degrees is None else f"{_digits(Decimal(repr(degrees)))} deg"
     exact = Decimal(repr(value))
     if unit == "K":
-        return f"{_digits(_EXACT.subtract(exact, _ZERO_CELSIUS))} degC"
+        celsius = _EXACT.subtract(exact, _ZERO_CELSIUS)
+        return f"{_digits(celsius)} degC" if _EXACT.add(celsius, _ZERO_CELSIUS) == exact else f"{value!r} K"
     factor, label = display_scale([value], unit)
     label = label.replace("µ", "u").replace("Ω", "ohm")
     if unit == "s" or label == "Mm" or _size(_fold(label), _DIMENSIONS[unit]) is None:

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from wptopt import Coil, CoilPair, Plate, Wire
 from wptopt.model.geometry.pose import Pose
 from wptopt.model.solvers.plates import solve
+from wptopt.model.solvers.plates.backed import backed_coil
 from wptopt.model.solvers.plates.general import General
 
 WIRE = Wire(1e-3)
@@ -111,9 +112,10 @@ def test_the_field_through_the_turns_is_the_change_of_inductance(seed, kinds):
 def test_a_pose_solved_through_its_symmetric_twin_is_the_same(shapes):
     rng = np.random.default_rng(1)
     tx, rx = (random_coil(rng, "f", shape) for shape in shapes)
+    coils = (backed_coil(tx, 0.0), backed_coil(rx, 0.0))
     for pose in (random_pose(rng) for _ in range(3)):
-        shared, direct = solve(tx, rx, pose, 0.0), General((tx, rx), pose.centre, pose.matrix, 0.0)
-        direct = shared._replace(solution=direct, turn=np.eye(3))
+        shared, direct = solve(tx, rx, pose, 0.0), General(coils, pose.centre, pose.matrix)
+        direct = shared._replace(solved=direct, to_canonical=np.eye(3))
         assert close(shared.inductance, direct.inductance, 1e-4)
         assert close(shared.field([0.03, 0.01, 0.004]), direct.field([0.03, 0.01, 0.004]), 0.01)
         for part in (slice(3), slice(3, 6)):

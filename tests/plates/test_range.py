@@ -69,5 +69,5 @@ def test_the_store_keeps_to_its_size_and_results_outlive_it(monkeypatch):
     monkeypatch.setattr(cache, "MAX_BYTES", 2**20)
     for diameter in np.linspace(0.042, 0.05, 10):
         solve(pad(diameter), pad(), Pose(0.01), 0.0)
-        assert sum(value.nbytes for value, _ in cache.STORE.entries.values()) <= 2**20
+        assert sum(entry.value.nbytes for entry in cache.STORE.entries.values()) <= 2**20
     assert np.allclose(first.field([0.01, 0.0, 0.003]), field, rtol=1e-9, atol=0)

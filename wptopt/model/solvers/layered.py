@@ -6,6 +6,8 @@ incident one is e^(kz), and the stack lies below z = 0. The method is that of Do
 
     in a layer      A″ = q²A,  with q² = k² + jωµ0σ
     at each face    A and A′/µ are continuous, and so is the admittance Y = A′/(µA)
+
+The recurrence is equation (29) of docs/theory/plates.md.
 """
 
 from __future__ import annotations

@@ -9,7 +9,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from functools import wraps
-from typing import Any, ParamSpec, Protocol, TypeVar
+from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar
 
 MAX_BYTES = 320 * 2**20
 _OVERHEAD = 2**15  # Python objects and small arrays that an entry does not count
@@ -24,9 +24,14 @@ _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value", bound=_Sized)
 
 
+class _Entry(NamedTuple):
+    value: Any
+    nbytes: int
+
+
 class _Store:
     def __init__(self) -> None:
-        self.entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self.entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self.nbytes = 0
         self.lock = threading.RLock()
 
@@ -34,12 +39,14 @@ class _Store:
         with self.lock:
             if (entry := self.entries.get(key)) is not None:
                 self.entries.move_to_end(key)
-                return entry[0]
+                return entry.value
             value = build()
-            self.entries[key] = value, value.nbytes + _OVERHEAD
-            self.nbytes += self.entries[key][1]
+            size = value.nbytes + _OVERHEAD
+            self.entries[key] = _Entry(value, size)
+            self.nbytes += size
             while self.nbytes > MAX_BYTES and len(self.entries) > 1:
-                self.nbytes -= self.entries.popitem(last=False)[1][1]
+                _, least_recent = self.entries.popitem(last=False)
+                self.nbytes -= least_recent.nbytes
             return value
 
     def clear(self) -> None:

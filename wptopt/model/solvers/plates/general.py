@@ -1,6 +1,7 @@
-"""Coils and plates of any shape, in any pose.
+"""The general method, for coils and plates of any shape in any pose: equations (35), (36) and (39).
 
-Each coil's own plates are solved finely, once. What passes between the sides is smooth, and goes through polynomials.
+Each coil's own plates are solved finely, once. What passes between the sides is smooth, and goes through the
+equivalent sources.
 """
 
 from __future__ import annotations
@@ -12,171 +13,269 @@ import numpy as np
 from wptopt.arrays import Complexes, Floats
 from wptopt.diagnostics import Diagnostic
 from wptopt.formulas._loop import MU0
-from wptopt.model.geometry.assembly import Assembly
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.symmetry import Symmetry
 from wptopt.model.solvers.air.loops import Loops
 from wptopt.model.solvers.plates import charges
-from wptopt.model.solvers.plates.coupling import coupling_of, pairing_of, scatterer_of
-from wptopt.model.solvers.plates.grids import Numbers
-from wptopt.model.solvers.plates.levels import cancellation, level_for, rim_points, winding_points
-from wptopt.model.solvers.plates.own import Own, solve_own
-from wptopt.model.solvers.plates.proxy import Level, proxy_of
-from wptopt.model.solvers.plates.reaction import Isolated, Solution
-from wptopt.model.solvers.plates.side import Frame, Part, Side
-from wptopt.model.solvers.plates.slab import distance, extent, slabs_of
-from wptopt.model.solvers.plates.source import half_size
+from wptopt.model.solvers.plates.backed import PORT_NAMES, RX, TX, BackedCoil, other_port
+from wptopt.model.solvers.plates.equivalent import equivalent_sources
+from wptopt.model.solvers.plates.exchange import field_of_moments, moments_of, multiple_reflections, response_of
+from wptopt.model.solvers.plates.isolated import IsolatedSolution, solve_isolated
+from wptopt.model.solvers.plates.magnetisation import Frame, Magnetisation, MeshSolution
+from wptopt.model.solvers.plates.products import Numbers
+from wptopt.model.solvers.plates.reaction import Isolated, SolvedPose, WrenchForms
+from wptopt.model.solvers.plates.resolution import (
+    Resolution,
+    cancellation_of,
+    resolution_for,
+    rim_points,
+    winding_points,
+)
+from wptopt.model.solvers.plates.slab import distance, extent
 from wptopt.model.solvers.plates.stack import stack_on
 
-_SIDES = ("tx", "rx")
-_MOST_WEAKENED = (12, 100)  # for turns with corners, which the ripple ignores, and for circles
+# The cancellation by a metal beyond which the inductance that is left is doubted. It magnifies the error of the
+# short-wave correction, which treats turns as straight and so ignores their corners.
+_MOST_CANCELLED_WITH_CORNERS = 12
+_MOST_CANCELLED_WITHOUT = 100
+
+# Where the equivalent sources take over the field from the modes.
+_FAR_FIELD_FROM = 0.7
+"""In any direction: the distance from the slabs over their half-size."""
+_FAR_IN_FRONT = 6.0
+"""In front: the height over `Resolution.spacing`. Nodes are about π spacings apart, and no longer show one by one."""
+_FAR_IN_FRONT_ROUGHLY = 2.4
+"""The same for the exchange field, which may be a few per cent off. It is just under the clearance that a resolution
+aims at, so the other winding gets the quicker sum."""
+
+_ORIGIN_DIGITS = 14
+"""The place of rx's slabs is a key of the store, and is rounded so that equal ones are found."""
 
 
-class _Assembly:
-    """What a coil with its plates brings to every pose."""
+class _PreparedCoil:
+    """What a coil with its slabs brings to every pose.
 
-    def __init__(self, coil: Assembly, frequency: float) -> None:
+    Attributes
+    ----------
+    rims, samples
+        Points (points, 3) in the slabs' frame: on their edges, and those followed by some on the winding.
+    """
+
+    def __init__(self, coil: BackedCoil) -> None:
         self.coil = coil
-        self.slabs, self.standoff = slabs_of(coil, frequency)
-        self.depth = coil.layer_depths[-1] + self.standoff
-        self.weakened = cancellation(self.slabs, self.standoff, half_size(coil))
-        self.rims = rim_points(self.slabs)
-        self.outline = np.concatenate([self.rims, winding_points(coil, self.standoff)])
-        self._moments: dict[Level, Numbers] = {}
+        self.cancellation = cancellation_of(coil)
+        self.rims = rim_points(coil.slabs)
+        self.samples = np.concatenate([self.rims, winding_points(coil)])
+        self._moments: dict[Resolution, Numbers] = {}
 
     @cached_property
-    def own(self) -> Own:
-        return solve_own(self.coil, self.slabs, self.standoff)
+    def isolated(self) -> IsolatedSolution:
+        return solve_isolated(self.coil)
 
-    def moments(self, level: Level) -> Numbers:
-        if level not in self._moments:
-            self._moments[level] = pairing_of(level, self.own.mesh).transposed @ self.own.whole
-        return self._moments[level]
+    def isolated_moments(self, resolution: Resolution) -> Numbers:
+        """Q⁰ (polynomials, 1)."""
+        if resolution not in self._moments:
+            self._moments[resolution] = moments_of(resolution, self.isolated.mesh, self.isolated.whole)
+        return self._moments[resolution]
 
-    def field(self, points: Floats, clearance: float) -> Floats:
-        """The winding's H at `points` of the plates' frame, no nearer to it than `clearance`."""
-        return Loops.of(self.coil, -1, clearance).field(points - [0, 0, self.depth]) / MU0
+    def winding_field(self, points: Floats, clearance: float) -> Floats:
+        """The winding's H (points, 3) per ampere, in the slabs' frame, no nearer to it than `clearance` (m)."""
+        return Loops.of(self.coil.winding, -1, clearance).field(points - [0, 0, self.coil.setback]) / MU0
+
+    def is_too_cancelled(self) -> bool:
+        """Whether a metal leaves so little inductance that the short-wave correction's error shows in it."""
+        has_corners = shapes.SIDES[self.coil.winding.shape] > 0
+        most = _MOST_CANCELLED_WITH_CORNERS if has_corners else _MOST_CANCELLED_WITHOUT
+        return self.isolated.short_waves is not None and self.cancellation > most
 
 
-_assembly = lru_cache(maxsize=16)(_Assembly)
+_prepared = lru_cache(maxsize=16)(_PreparedCoil)
 
 
-class General(Solution):
-    """One coil, or two with rx at `centre`, turned by `matrix`."""
+class General(SolvedPose):
+    """One coil, or two with rx at `centre` (3,) and turned by `matrix` (3, 3); at least one has slabs.
 
-    def __init__(self, coils: tuple[Assembly, ...], centre: Floats, matrix: Floats, frequency: float) -> None:
-        self.assemblies = sides = [_assembly(coil, frequency) for coil in coils]
-        self.frames = [Frame.behind(side.depth, *((centre, matrix) if port else ())) for port, side in enumerate(sides)]
-        self.centre, self.ports = centre, np.eye(len(coils))
-        self.backed = [port for port, side in enumerate(sides) if side.slabs]
-        self.levels: dict[int, Level] = {}
-        self.outside: dict[int, Numbers] = {}  # on each side, the potential that comes from the other
-        self.winding_fields: dict[int, Floats] = {}  # at each side's nodes, H of the other's winding
-        self.moments: dict[int, Numbers] = {}  # of each side's charges
-        total = np.zeros(self.ports.shape, dtype=complex)
+    The dictionaries have an entry for each port with slabs. For a lone coil, the last two stay empty.
+
+    Attributes
+    ----------
+    resolutions
+        Of its equivalent sources.
+    moments
+        Q (polynomials, ports) of its whole magnetisation, for 1 A in each coil.
+    potentials
+        c (polynomials, ports): the potential that comes from the other side.
+    winding_fields
+        H (nodes, 3) of the other winding at its nodes, in the world, per ampere.
+    """
+
+    def __init__(self, coils: tuple[BackedCoil, ...], centre: Floats, matrix: Floats) -> None:
+        self.coils = coils
+        self.centre = centre
+        self.prepared = [_prepared(coil) for coil in coils]
+        self.with_slabs = [port for port, coil in enumerate(coils) if coil.slabs]
+        self.unit_currents = np.eye(len(coils))  # the row of a port puts its column into an array (..., ports)
+        self.frames = [Frame.of_tx(coils[TX].setback)]
+        self.resolutions: dict[int, Resolution] = {}
+        self.moments: dict[int, Numbers] = {}
+        self.potentials: dict[int, Numbers] = {}
+        self.winding_fields: dict[int, Floats] = {}
+
+        inductance = np.zeros((len(coils), len(coils)), dtype=complex)
         if len(coils) == 2:
-            total += self._interact()
+            self.frames.append(Frame.of_rx(coils[RX].setback, centre, matrix))
+            inductance += self._solve_exchange()
         else:
-            self.levels[0] = Level(sides[0].slabs, 13, extent(sides[0].slabs))
-            self.moments[0] = sides[0].moments(self.levels[0])
-        for port in self.backed:
-            total[port, port] += sides[port].own.inductance
-            if sides[port].own.ripple and sides[port].weakened > _MOST_WEAKENED[coils[port].shape == "circle"]:
-                self.diagnostics += (Diagnostic("field_cancelled", _SIDES[port]),)
-        self.inductance = (total + total.T) / 2
+            self.resolutions[TX] = Resolution.for_far_field(coils[TX].slabs)
+            self.moments[TX] = self._isolated_moments(TX)
+        for port in self.with_slabs:
+            inductance[port, port] += self.prepared[port].isolated.inductance
+            if self.prepared[port].is_too_cancelled():
+                self.diagnostics += (Diagnostic("field_cancelled", PORT_NAMES[port]),)
+        self.inductance = (inductance + inductance.T) / 2
 
-    def _across(self, port: int, points: Floats) -> Floats:
-        """Points of one side's frame in the other's."""
-        return self.frames[1 - port].inwards(self.frames[port].outwards(points))
+    def _solve_exchange(self) -> Complexes:
+        """Fill the dictionaries of a pair, and return what the exchange adds to the isolated inductances."""
+        clearances = self._choose_resolutions()
+        direct = {port: self._direct_potential(port, clearances[port]) for port in self.with_slabs}
+        isolated = {port: self._isolated_moments(port) for port in self.with_slabs}
 
-    def _interact(self) -> Numbers:
-        sides, frames = self.assemblies, self.frames
-        seen = [self._across(1 - port, sides[1 - port].outline) for port in range(2)]
-        distances = {port: distance(sides[port].slabs, seen[port]) for port in self.backed}
-        between = min(each[: len(sides[1 - port].rims)].min(initial=np.inf) for port, each in distances.items())
-        clearances = {port: float(min(each.min(), between)) for port, each in distances.items()}
-        weakened = max(side.weakened for side in sides)
-        for port, clearance in clearances.items():
-            spread = max(np.abs(seen[port][:, :2]).max(), half_size(sides[port].coil))
-            self.levels[port], doubts = level_for(sides[port].slabs, clearance, spread, weakened, _SIDES[port])
-            self.diagnostics = self.diagnostics or doubts
-        direct, own = {}, {}
-        for port, level in self.levels.items():
-            proxy, turn = proxy_of(level), -frames[1 - port].axes.T @ frames[port].axes
-            self.winding_fields[port] = sides[1 - port].field(self._across(port, proxy.nodes), clearances[port]) @ turn
-            direct[port] = proxy.potential(self.winding_fields[port])[:, None] * self.ports[1 - port]
-            own[port] = sides[port].moments(level) * self.ports[port]
-        self.outside = dict(direct)
-        if len(self.backed) == 2:
-            origin, axes = np.round(frames[0].inwards(frames[1].origin), 14), frames[1].axes.ravel()
-            coupling = coupling_of((self.levels[0], self.levels[1]), tuple(origin.tolist()), tuple(axes.tolist()))
-            self.outside = dict(enumerate(coupling.potentials([direct[0], direct[1]], [own[0], own[1]])))
-        self.moments = {
-            port: own[port] + scatterer_of(level).moments @ self.outside[port] for port, level in self.levels.items()
-        }
-        linked = (direct[port].T @ self.moments[port] + own[port].T @ self.outside[port] for port in self.backed)
-        return -MU0 * sum(linked, np.zeros(()))
+        self.potentials = dict(direct)
+        if len(self.with_slabs) == 2:  # equation (35); tx's frame has the world's axes
+            origin = np.round(self.frames[TX].from_world(self.frames[RX].origin), _ORIGIN_DIGITS)
+            axes = self.frames[RX].axes.ravel()
+            resolutions = (self.resolutions[TX], self.resolutions[RX])
+            reflections = multiple_reflections(resolutions, tuple(origin.tolist()), tuple(axes.tolist()))
+            self.potentials = reflections.potentials(direct, isolated)
 
-    def _charges(self, port: int) -> Numbers:
-        return proxy_of(self.levels[port]).charges(self.moments[port])
+        inductance = np.zeros((2, 2), dtype=complex)
+        for port in self.with_slabs:  # equation (36)
+            self.moments[port] = isolated[port] + response_of(self.resolutions[port]).moments @ self.potentials[port]
+            inductance -= MU0 * (direct[port].T @ self.moments[port] + isolated[port].T @ self.potentials[port])
+        return inductance
+
+    def _choose_resolutions(self) -> dict[int, float]:
+        """Fill `resolutions`, and return how near (m) the other side comes to each side's slabs."""
+        to_other_side = {}
+        spreads = {}
+        between_slabs = np.inf  # either side's rim may be what comes nearest, and both must resolve that
+        for port in self.with_slabs:
+            other = other_port(port)
+            samples = self.frames[port].from_world(self.frames[other].to_world(self.prepared[other].samples))
+            distances = distance(self.coils[port].slabs, samples)
+            to_other_side[port] = distances.min()
+            between_slabs = distances[: len(self.prepared[other].rims)].min(initial=between_slabs)
+            spreads[port] = max(np.abs(samples[:, :2]).max(), self.coils[port].half_size)
+
+        cancellation = max(each.cancellation for each in self.prepared)
+        clearances = {}
+        for port in self.with_slabs:
+            clearances[port] = float(min(to_other_side[port], between_slabs))
+            self.resolutions[port], diagnostics = resolution_for(
+                self.coils[port].slabs, clearances[port], spreads[port], cancellation, PORT_NAMES[port]
+            )
+            if not self.diagnostics:  # one narrow gap is reported once
+                self.diagnostics = diagnostics
+        return clearances
+
+    def _direct_potential(self, port: int, clearance: float) -> Floats:
+        """d (polynomials, ports): the other winding's potential on the slabs of `port`. It fills `winding_fields`."""
+        other = other_port(port)
+        frame = self.frames[port]
+        other_frame = self.frames[other]
+        sources = equivalent_sources(self.resolutions[port])
+        nodes = other_frame.from_world(frame.to_world(sources.nodes))
+        self.winding_fields[port] = other_frame.field_to_world(self.prepared[other].winding_field(nodes, clearance))
+        potential = sources.potential(frame.field_from_world(self.winding_fields[port]))
+        return np.outer(potential, self.unit_currents[other])
+
+    def _isolated_moments(self, port: int) -> Numbers:
+        """Q⁰ (polynomials, ports)."""
+        moments: Numbers = self.prepared[port].isolated_moments(self.resolutions[port]) * self.unit_currents[port]
+        return moments
 
     def isolated(self, port: int) -> Isolated | None:
-        if port not in self.backed:
+        if port not in self.with_slabs:
             return None
-        assembly = self.assemblies[port]
+        coil = self.coils[port]
+        isolated = self.prepared[port].isolated
 
         def field(points: Floats) -> Complexes:
-            own, local = assembly.own, Frame.behind(assembly.depth).inwards(points)
-            found = stack_on(assembly.slabs, own.mesh).field(own.smooth, local)[:, 0]
-            return MU0 * (found + own.ripple.field(local) if own.ripple else found)
+            local = Frame.of_tx(coil.setback).from_world(points)
+            found = stack_on(coil.slabs, isolated.mesh).field(isolated.long, local)[:, 0]
+            if isolated.short_waves:
+                found = found + isolated.short_waves.field(local)
+            return MU0 * found
 
-        return Isolated((assembly.coil, assembly.slabs), field)
+        return Isolated(coil, field)
 
     def exchange_field(self, port: int, points: Floats) -> Complexes:
-        sides = (self._side(each, with_isolated=each != port) for each in self.backed)
-        nothing = np.zeros((len(points), len(self.ports), 3), dtype=complex)
-        return sum((side.field(points, rough=True) for side in sides), nothing)
+        field = np.zeros((len(points), len(self.coils), 3), dtype=complex)
+        for source in self.potentials:  # none for a lone coil
+            magnetisation = self._magnetisation(source, _FAR_IN_FRONT_ROUGHLY, with_isolated=source != port)
+            field += magnetisation.field(points)
+        return field
 
-    def side(self, port: int) -> Side | None:
-        return self._side(port, with_isolated=True) if port in self.backed else None
+    def magnetisation(self, port: int) -> Magnetisation | None:
+        return self._magnetisation(port, _FAR_IN_FRONT, with_isolated=True) if port in self.with_slabs else None
 
-    def _side(self, port: int, *, with_isolated: bool) -> Side:
-        assembly, level = self.assemblies[port], self.levels[port]
-        parts, moments = [], self.moments[port]
+    def _magnetisation(self, port: int, far_in_front: float, *, with_isolated: bool) -> Magnetisation:
+        """The response to the other side, with or without the isolated solution."""
+        resolution = self.resolutions[port]
+        isolated = self.prepared[port].isolated
+        moments = self.moments[port]
+        symmetry = self.coils[port].symmetry
+        terms = []
         if with_isolated:
-            parts.append(Part(assembly.own.mesh, assembly.own.smooth, self.ports[port : port + 1]))
+            terms.append(MeshSolution(isolated.mesh, isolated.long, self.unit_currents[port][None]))
         else:
-            moments = moments - assembly.moments(level) * self.ports[port]
-        if self.outside:
-            scatterer = scatterer_of(level)
-            parts.append(Part(scatterer.mesh, scatterer.solutions @ self.outside[port], self.ports))
+            moments = moments - self._isolated_moments(port)
+        if port in self.potentials:
+            response = response_of(resolution)
+            terms.append(MeshSolution(response.mesh, response.solutions @ self.potentials[port], self.unit_currents))
+            symmetry = Symmetry.NONE
 
-        def remoteness(points: Floats, away: Floats, rough: bool) -> Floats:
-            size = extent(level.slabs)
-            spacing = level.spacing * np.clip(np.abs(points[:, :2]).max(axis=1) / level.reach, 1, size / level.reach)
-            return np.asarray(np.maximum(away / (0.7 * size), points[:, 2] / ((2.4 if rough else 6.0) * spacing)))
+        def remoteness(points: Floats, distances: Floats) -> Floats:
+            size = extent(resolution.slabs)
+            # Crowded nodes thin out beyond their reach, in proportion to the distance from the axis.
+            thinning = np.clip(np.abs(points[:, :2]).max(axis=1) / resolution.reach, 1, size / resolution.reach)
+            in_front = points[:, 2] / (far_in_front * resolution.spacing * thinning)
+            return np.asarray(np.maximum(distances / (_FAR_FIELD_FROM * size), in_front))
 
-        def far(points: Floats) -> Complexes:
-            return charges.field(points, proxy_of(level).nodes, proxy_of(level).charges(moments))
+        return Magnetisation(
+            port=port,
+            slabs=resolution.slabs,
+            frame=self.frames[port],
+            symmetry=symmetry,
+            terms=terms,
+            short_waves=isolated.short_waves if with_isolated else None,
+            remoteness=remoteness,
+            far_field=lambda points: field_of_moments(resolution, moments, points),
+        )
 
-        ripple = assembly.own.ripple if with_isolated else None
-        return Side(assembly.slabs, self.frames[port], port, parts, ripple, remoteness, far)
-
-    def wrenches(self) -> tuple[Complexes, Complexes]:
-        return self._wrenches
+    def wrench_forms(self) -> WrenchForms:
+        return self._wrench_forms
 
     @cached_property
-    def _wrenches(self) -> tuple[Complexes, Complexes]:
-        """Each charge in the field of the other side. The force on rx's winding is minus that on tx's charges."""
-        forms = np.zeros((2, 6, *self.ports.shape), dtype=complex)
-        nodes, strengths = {}, {}
-        for port in self.outside:
-            frame, proxy = self.frames[port], proxy_of(self.levels[port])
-            nodes[port], strengths[port] = frame.outwards(proxy.nodes), frame.sign * self._charges(port)
-            field: Numbers = (
-                frame.sign * (self.winding_fields[port] @ frame.axes.T)[:, None] * self.ports[1 - port, :, None]
-            )
-            if port and 0 in nodes:
-                field = field + charges.field(nodes[1], nodes[0], strengths[0])
-            loads = np.concatenate([field, np.cross((nodes[port] - self.centre)[:, None], field)], axis=2)
-            for form, last in zip(forms, (loads, loads.conj()), strict=True):
-                form += (MU0 if port else -MU0) * np.tensordot(strengths[port], last, (0, 0)).transpose(2, 0, 1)
-        return forms[0], forms[1]
+    def _wrench_forms(self) -> WrenchForms:
+        """Equation (39): each charge in the other side's field. The force on rx's winding is minus that on tx's."""
+        forms = WrenchForms.zero(len(self.coils))
+        if len(self.coils) == 1:
+            return forms
+        nodes = {}  # (nodes, 3) in the world
+        strengths = {}  # (nodes, ports)
+        for port in self.with_slabs:
+            sources = equivalent_sources(self.resolutions[port])
+            nodes[port] = self.frames[port].to_world(sources.nodes)
+            strengths[port] = self.frames[port].handedness * sources.charges(self.moments[port])
+        for port in self.with_slabs:
+            # H (nodes, ports, 3). The charges' forces on each other are counted once, on rx's.
+            field: Numbers = self.winding_fields[port][:, None] * self.unit_currents[other_port(port), :, None]
+            if port == RX and TX in self.with_slabs:
+                field = field + charges.field(nodes[RX], nodes[TX], strengths[TX])
+            arms = (nodes[port] - self.centre)[:, None]
+            per_charge = np.concatenate([field, np.cross(arms, field)], axis=2)  # (nodes, ports, 6)
+            on_rx = MU0 if port == RX else -MU0
+            for form, last_factor in ((forms.mean, per_charge.conj()), (forms.oscillating, per_charge)):
+                form += on_rx * np.tensordot(strengths[port], last_factor, (0, 0)).transpose(2, 0, 1)
+        return forms

@@ -1,4 +1,4 @@
-"""What the plates add to a pair of coils in air."""
+"""What the plates add to a pair of coils in air. A port is a coil: 0 is tx, and 1 is rx."""
 
 from __future__ import annotations
 
@@ -15,9 +15,10 @@ from numpy.typing import ArrayLike
 from wptopt.arrays import Complexes, Floats
 from wptopt.diagnostics import Diagnostic
 from wptopt.model.solvers.plates.flux import peak_flux_density
-from wptopt.model.solvers.plates.side import Side
+from wptopt.model.solvers.plates.magnetisation import Magnetisation
 
-_POINTS = 8192  # field points in memory at once
+_POINTS_AT_ONCE = 8192
+"""Field points that are held in memory together."""
 
 
 @dataclass(frozen=True)
@@ -31,49 +32,76 @@ class Isolated:
     field: Callable[[Floats], Complexes] = dataclasses.field(compare=False)
 
 
-class Solution(ABC):
-    """A solver's results, in the frame it was given."""
+class WrenchForms(NamedTuple):
+    """W and W′ of equation (40): force (N/A²) and torque (N·m/A²) on rx as forms (6, ports, ports) in the currents.
+
+    In `mean`, the factor that goes with the last index is conjugated.
+    """
+
+    mean: Complexes
+    oscillating: Complexes
+
+    @classmethod
+    def zero(cls, ports: int) -> WrenchForms:
+        """No force or torque, in arrays that can be added to."""
+        return cls(np.zeros((6, ports, ports), dtype=complex), np.zeros((6, ports, ports), dtype=complex))
+
+
+class SolvedPose(ABC):
+    """A method's results, in the pose that it was given.
+
+    Attributes
+    ----------
+    inductance
+        ΔL (ports, ports), H.
+    """
 
     inductance: Complexes
     diagnostics: tuple[Diagnostic, ...] = ()
 
     @abstractmethod
-    def side(self, port: int) -> Side | None:
-        """The plates of tx (0) or rx (1), if it has any."""
+    def magnetisation(self, port: int) -> Magnetisation | None:
+        """Of the plates of `port`, if it has any."""
 
     @abstractmethod
-    def wrenches(self) -> tuple[Complexes, Complexes]:
-        """Force and torque as bilinear forms (6, ports, ports), the second with its last factor conjugated."""
+    def wrench_forms(self) -> WrenchForms:
+        """What the plates add to the force and torque on rx, about its centre."""
 
     @abstractmethod
     def isolated(self, port: int) -> Isolated | None:
-        """The isolated solution of tx (0) or rx (1), if it has plates."""
+        """The isolated solution of `port`, if it has plates."""
 
     @abstractmethod
     def exchange_field(self, port: int, points: Floats) -> Complexes:
-        """B (points, ports, 3) per ampere at points on the winding of `port`, less that of its isolated solution."""
+        """`field` at points on the winding of `port`, less that of its isolated solution."""
 
     def field(self, points: Floats) -> Complexes:
-        """B (points, ports, 3) per ampere."""
-        field = np.zeros((len(points), len(self.inductance), 3), dtype=complex)
-        for side in filter(None, map(self.side, range(len(self.inductance)))):
-            for start in range(0, len(points), _POINTS):
-                field[start : start + _POINTS] += side.field(points[start : start + _POINTS], rough=False)
+        """B (points, ports, 3) in T/A, at `points` (points, 3)."""
+        ports = len(self.inductance)
+        field = np.zeros((len(points), ports, 3), dtype=complex)
+        for port in range(ports):
+            magnetisation = self.magnetisation(port)
+            if magnetisation is None:
+                continue
+            for start in range(0, len(points), _POINTS_AT_ONCE):
+                chosen = slice(start, start + _POINTS_AT_ONCE)
+                field[chosen] += magnetisation.field(points[chosen])
+            magnetisation.blank_metal(points, field)
         return field
 
-    def peak_flux_density(self, port: int, amplitudes: Complexes, axisymmetric: bool) -> float:
-        """In the ferrite of one side, for the currents' phasor `amplitudes`."""
-        side = self.side(port)
-        return peak_flux_density(side, amplitudes, axisymmetric=axisymmetric) if side else 0.0
+    def peak_flux_density(self, port: int, amplitudes: Complexes) -> float:
+        """In the ferrite of `port`, T, for the currents' phasor `amplitudes` (ports,)."""
+        magnetisation = self.magnetisation(port)
+        return peak_flux_density(magnetisation, amplitudes) if magnetisation else 0.0
 
 
-class Air(Solution):
+class Air(SolvedPose):
     """No plates, or none that act."""
 
     def __init__(self, ports: int) -> None:
         self.inductance = np.zeros((ports, ports), dtype=complex)
 
-    def side(self, port: int) -> Side | None:
+    def magnetisation(self, port: int) -> Magnetisation | None:
         return None
 
     def isolated(self, port: int) -> Isolated | None:
@@ -82,9 +110,8 @@ class Air(Solution):
     def exchange_field(self, port: int, points: Floats) -> Complexes:
         return self.field(points)
 
-    def wrenches(self) -> tuple[Complexes, Complexes]:
-        nothing = np.zeros((6, *self.inductance.shape), dtype=complex)
-        return nothing, nothing
+    def wrench_forms(self) -> WrenchForms:
+        return WrenchForms.zero(len(self.inductance))
 
 
 class Reaction(NamedTuple):
@@ -94,56 +121,64 @@ class Reaction(NamedTuple):
     ----------
     axisymmetric
         Whether coils and plates are all round and on one axis.
-    turn
-        The rotation or mirroring about z that takes the world to the equivalent pose that was solved.
+    to_canonical
+        The rotation or mirroring about z (3, 3) that takes the world to the equivalent pose that was `solved`.
     """
 
-    solution: Solution
+    solved: SolvedPose
     frequency: float
     axisymmetric: bool
-    turn: Floats
+    to_canonical: Floats
 
     @property
     def inductance(self) -> Complexes:
-        """The change of the inductance matrix, H. Its imaginary part is the plates' loss: Z = jωΔL."""
-        return self.solution.inductance.copy()
+        """The change of the inductance matrix (ports, ports), H. Its imaginary part is the plates' loss: Z = jωΔL."""
+        return self.solved.inductance.copy()
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """Why the result may be less accurate than documented."""
-        return self.solution.diagnostics
+        return self.solved.diagnostics
 
     def field(self, points: ArrayLike) -> Complexes:
         """B (T) per ampere of each coil at `points` (P, 3), shape (ports, P, 3); NaN inside a metal plate."""
-        return self._in_world(self.solution.field(np.asarray(points, dtype=float).reshape(-1, 3) @ self.turn.T))
+        moved = np.asarray(points, dtype=float).reshape(-1, 3) @ self.to_canonical.T
+        return self._in_world(self.solved.field(moved))
 
-    def isolated(self, side: int) -> Isolated | None:
+    def isolated(self, port: int) -> Isolated | None:
         """What the plates of tx (0) or rx (1) would do to their winding without the other side; None without plates."""
-        return self.solution.isolated(side)
+        return self.solved.isolated(port)
 
-    def exchange_field(self, side: int, points: Floats) -> Complexes:
+    def exchange_field(self, port: int, points: Floats) -> Complexes:
         """`field` at `points` on or just beside one side's winding, less what its `isolated` solution gives there.
 
         That is all that the other side's presence adds through the plates. It is smooth across the winding, and good
         to a few per cent.
         """
-        return self._in_world(self.solution.exchange_field(side, points @ self.turn.T))
+        return self._in_world(self.solved.exchange_field(port, points @ self.to_canonical.T))
 
     def _in_world(self, field: Complexes) -> Complexes:
-        return np.asarray((field @ self.turn).swapaxes(0, 1), dtype=complex)
+        """From (P, ports, 3) in the canonical pose to (ports, P, 3).
+
+        A mirror reverses both B and the currents that cause it, so B per ampere moves as a plain vector.
+        """
+        return np.asarray((field @ self.to_canonical).swapaxes(0, 1), dtype=complex)
 
     def wrench(self, currents: ArrayLike) -> tuple[Floats, Complexes]:
-        """Force (N) and torque (N·m) on rx and its plates, about its centre, for RMS `currents`.
+        """Force (N) and torque (N·m) on rx and its plates, about its centre, for RMS `currents` (ports,).
 
-        Returns the mean and the oscillating part: F(t) = mean + Re(oscillating·e^(2jωt)).
+        Returns the mean and the oscillating part, each (6,): F(t) = mean + Re(oscillating·e^(2jωt)).
         """
         phasors = np.asarray(currents, dtype=complex)
-        plain, conjugated = self.solution.wrenches()
-        both = np.array([conjugated @ phasors.conj() @ phasors, plain @ phasors @ phasors * bool(self.frequency)])
-        world = both.reshape(2, 2, 3) @ self.turn * np.array([[1.0], [np.linalg.det(self.turn)]])
-        return world[0].real.ravel(), world[1].ravel()
+        forms = self.solved.wrench_forms()
+        mean = forms.mean @ phasors.conj() @ phasors
+        oscillating = forms.oscillating @ phasors @ phasors if self.frequency else np.zeros(6, dtype=complex)
+        to_world = np.zeros((6, 6))
+        to_world[:3, :3] = self.to_canonical
+        to_world[3:, 3:] = self.to_canonical * np.linalg.det(self.to_canonical)  # a mirror reverses a torque
+        return mean.real @ to_world, oscillating @ to_world
 
-    def peak_flux_density(self, side: int, currents: ArrayLike) -> float:
+    def peak_flux_density(self, port: int, currents: ArrayLike) -> float:
         """The highest B (T) in the ferrite of tx (0) or rx (1), averaged through its thickness, at its peak in time."""
         amplitudes = np.asarray(currents, dtype=complex) * (math.sqrt(2) if self.frequency else 1)
-        return self.solution.peak_flux_density(side, amplitudes, self.axisymmetric)
+        return self.solved.peak_flux_density(port, amplitudes)

@@ -121,7 +121,7 @@ def test_an_unfit_worker_is_named_before_fresh_deletes_anything(dask, commands, 
 def test_a_worker_without_wptopt_that_joins_later_is_named(dask, commands, small):
     commands.save(small)
     process = commands.start(*dask.arguments)
-    assert "Waiting for a worker" in process.stderr.readline()
+    assert "Waiting for a worker" in next(line for line in process.stderr if not line.startswith("Searching"))
     dask.workers(NO_WPTOPT)
     refused = commands.finish(process)
     assert (refused.returncode, "A Dask worker lacks wptopt" in refused.stderr) == (2, True)

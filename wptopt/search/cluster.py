@@ -86,7 +86,7 @@ class Cluster:
         with ExitStack() as stack:
             stack.enter_context(_silent_dask())
             try:
-                self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+                self._client = self._connect()
             except (OSError, ValueError):
                 raise InputError(
                     f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, "
@@ -102,6 +102,12 @@ class Cluster:
                 self._check_versions()
                 self._ask(self._client.run, pickle.loads, pickle.dumps(_Call(self._release)))
             self._stack = stack.pop_all()
+
+    def _connect(self) -> Any:
+        try:
+            return self._dask.Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except TimeoutError:  # it took the call, but is busy; with nobody there, Dask raises a plain OSError
+            return self._dask.Client(self._address, timeout=_ANSWER_SECONDS, set_as_default=False)
 
     def _ask(self, request: Callable[..., Any], *arguments: object) -> Any:
         """The answer to one of the client's requests, which by itself would wait for ever on a silent scheduler."""

@@ -89,6 +89,10 @@ _DOUBTS = {
         "{part}: the plates cancel over {share:.0f %} of the windings' field there, and what is left may be off by "
         "more than 20 %"
     ),
+    "probe_induced": (
+        "fields at points leave out the eddy currents that each coil induces in the other, which have {share:.0f %} of "
+        "the coils' magnetic moment; they may be off by as much"
+    ),
     "inside_conductor": "some points lie inside a conductor, where the field is not modelled; they give NaN",
     # The envelope and the link
     "coarse_envelope": "the envelope is too wide for its gap to be scanned finely; an extreme may be missed",

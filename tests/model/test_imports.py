@@ -26,7 +26,7 @@ LAYERS = [
     {"cli", "__main__", "__init__"},
 ]
 MODEL_LAYERS = [
-    {"__init__", "checks", "materials", "rows", "version"},
+    {"__init__", "checks", "materials", "rows", "store", "version"},
     {"conductors", "plate"},
     {"geometry"},
     {"solvers", "link"},

@@ -71,10 +71,15 @@ class Batch:
     def __len__(self) -> int:
         return len(self.poses)
 
+    @cached_property
+    def connections(self) -> Floats:
+        """`Scene.connections`: each side's winding is one branch, with a port of its own."""
+        return np.eye(len(self.coils))
+
     @property
-    def is_pair(self) -> bool:
-        """Whether there is an rx."""
-        return len(self.coils) == 2
+    def sides(self) -> tuple[str, ...]:
+        """The names of the sides that it has."""
+        return SIDES[: len(self.coils)]
 
     @cached_property
     def is_dc(self) -> bool:

@@ -38,7 +38,7 @@ def seconds_per_design(batch: Batch, metrics: Sequence[Metric], new_plates: floa
             fixed, square = _EDDY[type(coils.conductors[0])]
             uneven = coils.winding.layers[0] > 1 or batch.has_plates
             once += (fixed + square * (turns / 20) ** 2) * (_EDDY_UNEVEN if uneven else 1)
-    if not batch.is_pair:
+    if "rx" not in batch.sides:
         return once + _plates(batch, 1, False, new_plates)
     scanned = batch.envelope is not None and any(metric.statistic for metric in metrics)
     moves = batch.poses[0] != 0

@@ -57,7 +57,7 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
 def prepare(batch: Batch, *, explain: bool, forces: bool = False) -> Ledger:
     """A ledger in which designs whose coils touch are marked."""
     ledger = Ledger(batch, explain=explain, forces=forces)
-    if batch.is_pair:
+    if "rx" in batch.sides:
         _check_poses(ledger)
         if batch.envelope is not None:
             _check_envelopes(ledger, batch.envelope)
@@ -166,5 +166,5 @@ def _tune(some: States) -> None:
         return
     for row, design in enumerate(designs):
         given = batch.links[batch.link_index[design]]
-        if tuned := some.attempt([row], "link", link.tune, given, some.impedance[row], some.frequency[row]):
+        if tuned := some.solution.attempt([row], "link", link.tune, given, some.impedance[row], some.frequency[row]):
             keep(design, tuned)

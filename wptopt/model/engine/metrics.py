@@ -74,18 +74,21 @@ class Metric:
 
 def _pair_metrics() -> Iterator[Metric]:
     def part(column: int) -> Callable[[States], Floats]:
-        return lambda s: s.wrench[:, column]
+        return lambda s: s.wrench.mean[:, column]
 
     def size(columns: slice) -> Callable[[States], Floats]:
-        return lambda s: np.sqrt((s.wrench[:, columns] ** 2).sum(axis=1))
+        return lambda s: np.sqrt((s.wrench.mean[:, columns] ** 2).sum(axis=1))
 
-    yield Metric("mutual_inductance", "H", "mutual inductance, signed", lambda s: s.mutual, _PAIR)
+    yield Metric("mutual_inductance", "H", "mutual inductance, signed", lambda s: s.inductance(0, 1), _PAIR)
+    meaning = "Re Z₁₂, signed: the loss that the two currents share, in windings and plates"
+    yield Metric("mutual_resistance", "Ω", meaning, lambda s: s.resistance(0, 1), _AC)
     yield Metric("coupling", "", "coupling coefficient M / √(L₁L₂), signed", lambda s: s.coupling, _PAIR)
     yield Metric("axial_force", "N", "mean force on rx along z; negative is attraction", part(2), _PAIR)
     for column, axis in enumerate("xy"):
         yield Metric(f"force_{axis}", "N", f"mean force on rx along {axis}", part(column), _PAIR, directed=True)
     yield Metric("force", "N", "magnitude of the mean force", size(slice(3)), _PAIR)
-    yield Metric("peak_force", "N", "greatest magnitude of the force within a period", lambda s: s.peak_force, _PAIR)
+    meaning = "greatest magnitude of the force within a period"
+    yield Metric("peak_force", "N", meaning, lambda s: s.wrench.peak_force(), _PAIR)
     for column, axis in enumerate("xyz", 3):
         meaning = f"mean torque on rx about {axis} through its centre"
         yield Metric(f"torque_{axis}", "N·m", meaning, part(column), _PAIR, directed=True)
@@ -122,14 +125,14 @@ def _coil_metrics(side: int) -> Iterator[Metric]:
     name = SIDES[side]
 
     def of_coil(key: str) -> Callable[[States], Floats]:
-        return lambda s: getattr(s.batch.coils[side], key)[s.index[:, side]]
+        return lambda s: s.scene.of_coils(side, getattr(s.batch.coils[side], key))
 
     def of_winding(key: str) -> Callable[[States], Floats]:
         def compute(states: States) -> Floats:
             coils = states.batch.coils[side]
             counts = {"turns": coils.winding.turns, "layers": coils.winding.layers}
             values = counts[key].astype(float) if key in counts else coils.winding.size(key, coils.width)
-            return values[states.index[:, side]]
+            return states.scene.of_coils(side, values)
 
         return compute
 
@@ -137,19 +140,19 @@ def _coil_metrics(side: int) -> Iterator[Metric]:
         return np.abs(s.currents[:, side]) if s.batch.links else s.currents[:, side].real
 
     def quality(s: States) -> Floats:
-        return 2 * np.pi * s.frequency * s.inductance(side) / s.resistance(side)
+        return 2 * np.pi * s.frequency * inductance(s) / resistance(s)
 
     def density(s: States) -> Floats:
         return np.abs(current(s)) / of_coil("area")(s)
 
+    def inductance(s: States) -> Floats:
+        return s.inductance(side, side)
+
+    def resistance(s: States) -> Floats:
+        return s.resistance(side, side)
+
     def loss(s: States) -> Floats:
-        """What both currents dissipate together in the plates is shared as their own losses there are."""
-        own = current(s) ** 2 * s.resistance(side)
-        if not (s.batch.is_pair and s.batch.has_plates):
-            return own
-        joint = 2 * s.impedance[:, 0, 1].real * (s.currents[:, 0] * s.currents[:, 1].conj()).real
-        parts = [np.abs(s.currents[:, each]) ** 2 * s.backing_resistance(each) for each in (0, 1)]
-        return np.asarray(own + joint * parts[side] / np.maximum(parts[0] + parts[1], 1e-300))
+        return s.loss(side)
 
     def voltage(s: States) -> Floats:
         return s.of_link(lambda state: state.capacitor_voltage[:, side])
@@ -159,16 +162,16 @@ def _coil_metrics(side: int) -> Iterator[Metric]:
 
     ac, ferrite = ("frequency",), (f"{name}.ferrite",)
     table = [
-        Metric("inductance", "H", "self-inductance in place, every plate present", lambda s: s.inductance(side)),
+        Metric("inductance", "H", "self-inductance with the other coil in place and open", inductance),
         Metric("dc_resistance", "Ω", "resistance at DC", of_coil("dc_resistance"), kind="size"),
-        Metric("resistance", "Ω", "total series resistance, without self-capacitance", lambda s: s.resistance(side)),
+        Metric("resistance", "Ω", "series resistance with the other coil in place and open", resistance),
         Metric("backing_resistance", "Ω", "all plates' share of resistance", lambda s: s.backing_resistance(side)),
         Metric("quality_factor", "", "ωL / R", quality, ac),
         Metric("self_capacitance", "F", "estimated parallel capacitance", lambda s: s.self_capacitance(side)),
         Metric("self_resonance", "Hz", "estimated first self-resonance", lambda s: s.self_resonance(side)),
         Metric("current", "A", "DC or RMS current, given or set by the link", current),
         Metric("current_density", "A/m²", "current over the metal's cross-section", density),
-        Metric("loss", "W", "power that this coil's current dissipates in the winding and the plates", loss),
+        Metric("loss", "W", "power that this coil's current dissipates in the windings and the plates", loss),
         Metric("capacitance", "F", "the capacitor next to the coil", partial(_component, f"{name}_capacitance"), _LINK),
         Metric("capacitor_voltage", "V", "RMS voltage across that capacitor", voltage, _LINK),
         Metric("peak_flux_density", "T", "peak in the ferrite", lambda s: s.peak_flux_density(side), ferrite),
@@ -233,7 +236,7 @@ def lookup(name: str) -> Metric | None:
 
 
 def _features(batch: Batch) -> set[str]:
-    present = {"rx": batch.is_pair, "frequency": not batch.is_dc, "link": bool(batch.links)}
+    present = {"rx": "rx" in batch.sides, "frequency": not batch.is_dc, "link": bool(batch.links)}
     present["envelope"] = batch.envelope is not None
     for side, coils in zip(SIDES, batch.coils, strict=False):
         present[f"{side}.rectangle"] = coils.shape == "rectangle"

@@ -1,4 +1,4 @@
-"""The uniform currents that stand for the coils wherever their outside field matters: in M, forces and probes."""
+"""The uniform currents that stand for the coils wherever their outside field matters: in forces and probes."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wptopt.arrays import Bools, Floats, Ints
-from wptopt.model.geometry.assembly import Assembly
+from wptopt.model.engine.scene import Scene
 from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y, matrices
 
@@ -19,47 +19,44 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """Coils and poses for each row of some states: the real ones, or at frequency their `Equivalent` windings.
+    """A `scene` of the real coils, or at frequency their `Equivalent` windings.
 
     Attributes
     ----------
     moved
-        (m, ports): where a winding differs from the real one.
+        (m, branches): where a winding differs from the real one.
     origins
         (m, 3): tx's centre in the real frame. It moves, since every coil's facing layer has a depth of zero.
     levers
-        (m, 3): from rx's real centre to the one that `poses` gives.
+        (m, 3): from rx's real centre to the one that `scene` gives.
     """
 
-    coils: tuple[Coils, ...]
-    index: Ints
-    poses: Floats
+    scene: Scene
     moved: Bools
     origins: Floats
     levers: Floats
 
     @classmethod
-    def of(
-        cls, coils: Sequence[Coils], index: Ints, poses: Floats, changes: Sequence[Sequence[tuple[Ints, Equivalent]]]
-    ) -> Sources:
-        """`changes` lists, for each side, sets of rows and the winding that they get."""
-        moved, (origins, levers) = np.zeros(index.shape, dtype=bool), np.zeros((2, len(index), 3))
+    def of(cls, real: Scene, changes: Sequence[Sequence[tuple[Ints, Equivalent]]]) -> Sources:
+        """`changes` lists, for each branch, sets of rows and the winding that they get."""
+        moved = np.zeros(real.index.shape, dtype=bool)
+        origins, levers = np.zeros((2, len(real), 3))
         if not any(changes):
-            return cls(tuple(coils), index, poses, moved, origins, levers)
-        new, index, poses, fronts = list(coils), index.copy(), poses.copy(), np.zeros((len(index), 2))
-        for side, changed in enumerate(changes):
+            return cls(real, moved, origins, levers)
+        coils, index, poses = list(real.coils), real.index.copy(), real.poses.copy()
+        fronts = np.zeros((len(real), 2))  # how far each facing layer has sunk
+        for branch, changed in enumerate(changes):
             if changed:
-                new[side] = _extended(coils[side], [(index[rows[0], side], winding) for rows, winding in changed])
-            for number, (rows, winding) in enumerate(changed, len(coils[side])):
-                index[rows, side], moved[rows, side], fronts[rows, side] = number, True, winding.depths[0]
+                coils[branch] = _extended(coils[branch], [(index[rows[0], branch], new) for rows, new in changed])
+            for number, (rows, winding) in enumerate(changed, len(real.coils[branch])):
+                index[rows, branch] = number
+                moved[rows, branch] = True
+                fronts[rows, branch] = winding.depths[0]
         if fronts.any():
-            origins[:, 2], levers = -fronts[:, 0], fronts[:, 1:] * matrices(poses)[:, :, 2]
+            origins[:, 2] = -fronts[:, 0]
+            levers = fronts[:, 1:] * matrices(poses)[:, :, 2]
             poses[:, [OFFSET_X, OFFSET_Y, GAP]] += levers - origins
-        return cls(tuple(new), index, poses, moved, origins, levers)
-
-    def coil(self, side: int, row: int) -> Assembly:
-        """One row's coil."""
-        return self.coils[side].assembly(self.index[row, side])
+        return cls(replace(real, coils=tuple(coils), index=index, poses=poses), moved, origins, levers)
 
 
 def _extended(coils: Coils, changed: Sequence[tuple[int, Equivalent]]) -> Coils:
@@ -73,5 +70,6 @@ def _extended(coils: Coils, changed: Sequence[tuple[int, Equivalent]]) -> Coils:
             longer.backing_index[row] = len(backings)
             backings.append(tuple(replace(plate, distance=plate.distance - nearer) for plate in plates))
         for padded, values in ((radii[row], winding.radii), (depths[row], winding.depths - winding.depths[0])):
-            padded[: len(values)], padded[len(values) :] = values, values[-1]
+            padded[: len(values)] = values
+            padded[len(values) :] = values[-1]
     return replace(longer, backings=backings)

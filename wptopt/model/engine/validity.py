@@ -20,23 +20,26 @@ _LIGHT = 299_792_458.0
 
 def review(states: States) -> None:
     """Attach the diagnostics that `states` deserve."""
-    for side in range(states.ports):
-        if states.has_eddies(side):
+    solution = states.solution
+    has_eddies = solution.has_computed("isolated") and not states.scene.is_dc
+    for side in states.scene.branches:
+        if has_eddies:
             _self_resonance(states, side)
             _radiation(states, side)
             _lying_on_metal(states, side)
-            if states.batch.is_pair:
-                _near_crowded_edges(states, side)
-        if states.has_computed("reactions") and states.reactions:
+        if solution.has_computed("reactions") and solution.reactions:
             _saturation(states, side)
             _formula_behind_plates(states, side)
+    if has_eddies:
+        for side, other in states.scene.pairs:
+            _near_crowded_edges(states, side, other)
     if states.has_computed("link_states"):
         for rows, state in states.link_states:
             # A long sweep is sampled evenly by coupling, on which the link's warnings turn.
             order = np.argsort(np.abs(state.z[:, 0, 1]))
             for place in order[np.unique(np.linspace(0, len(rows) - 1, _MOST_LINK_CHECKS).astype(int))]:
                 for diagnostic in state.diagnostics(place):
-                    states.note([rows[place]], diagnostic)
+                    states.solution.note([rows[place]], diagnostic)
 
 
 def _self_resonance(states: States, side: int) -> None:
@@ -47,7 +50,7 @@ def _self_resonance(states: States, side: int) -> None:
             found = Diagnostic.of("near_self_resonance", resonance=resonance[row], rise=1 / (1 - share**2) - 1)
         else:
             found = Diagnostic.of("self_resonant", resonance=resonance[row], place="near" if share < 1 else "above")
-        states.note([row], found.on(SIDES[side]))
+        states.solution.note([row], found.on(SIDES[side]))
 
 
 def _radiation(states: States, side: int) -> None:
@@ -55,43 +58,43 @@ def _radiation(states: States, side: int) -> None:
     coils = states.batch.coils[side]
     radii, turns, stretch, _, layers = coils.winding
     areas = radii * (radii + stretch[:, None]) * (np.arange(radii.shape[1]) < turns[:, None])
-    area = (shapes.perimeter_factor(coils.sides) / 2 * layers * areas.sum(axis=1))[states.index[:, side]]
-    share = 320 * np.pi**4 * (area * (states.frequency / _LIGHT) ** 2) ** 2 / states.resistance(side)
+    area = (shapes.perimeter_factor(coils.sides) / 2 * layers * areas.sum(axis=1))[states.scene.index[:, side]]
+    share = 320 * np.pi**4 * (area * (states.frequency / _LIGHT) ** 2) ** 2 / states.resistance(side, side)
     for row in np.flatnonzero(share > _RADIATED).tolist():
-        states.note([row], Diagnostic.of("radiation", SIDES[side], share=share[row]))
+        states.solution.note([row], Diagnostic.of("radiation", SIDES[side], share=share[row]))
 
 
 def _lying_on_metal(states: States, side: int) -> None:
     """The field that gets past metal goes as the current's area and its height above it; crowding lessens both."""
-    for rows, eddies in states.eddies(side) if states.batch.coils[side].has_plates else ():
-        coil = states.coil(side, rows[0])
-        if eddies.equivalent is not None and coil.backing:
+    for rows, eddies in states.solution.isolated[side]:
+        coil = eddies.response.coil
+        if coil.backing and eddies.equivalent is not None:
             plate, depths = min(coil.backing, key=lambda plate: plate.distance), np.array(coil.layer_depths)
             height = plate.distance + depths[-1] - depths.mean()
             left = 1 - (eddies.equivalent.depths - depths).mean() / height
             left *= np.square(eddies.equivalent.radii).sum() / np.square(coil.radii).sum()
             if plate.conductivity and left < _LEFT:
-                states.note(rows, Diagnostic("winding_on_metal", SIDES[side]))
+                states.solution.note(rows, Diagnostic("winding_on_metal", SIDES[side]))
 
 
 def _formula_behind_plates(states: States, side: int) -> None:
     """Metal cancels part of the true inductance, but none of a published formula's error."""
     coils = states.batch.coils[side]
     if coils.inductance_model != "turn_sum":
-        excess = (states.ledger.air_inductance(side) - inductance.turn_sum(coils))[states.index[:, side]]
-        error = excess / (states.inductance(side) - excess)
+        excess = (states.ledger.air_inductance(side) - inductance.turn_sum(coils))[states.scene.index[:, side]]
+        error = excess / (states.inductance(side, side) - excess)
         for row in np.flatnonzero(np.abs(error) > inductance.DISAGREEMENT).tolist():
-            states.note(
+            states.solution.note(
                 [row],
                 Diagnostic.of("formula_with_plates", SIDES[side], model=coils.inductance_model, error=error[row]),
             )
 
 
-def _near_crowded_edges(states: States, side: int) -> None:
-    for rows, response in states.responses(side):
-        states.note(
-            rows[states.clearance[rows] < response.near_distance],
-            Diagnostic.of("close_conductors", SIDES[side], other=SIDES[1 - side]),
+def _near_crowded_edges(states: States, side: int, other: int) -> None:
+    for rows, eddies in states.solution.isolated[side]:
+        states.solution.note(
+            rows[states.scene.clearance[rows] < eddies.response.near_distance],
+            Diagnostic.of("close_conductors", SIDES[side], other=SIDES[other]),
         )
 
 
@@ -100,8 +103,8 @@ def _saturation(states: States, side: int) -> None:
         min((plate.saturation for plate in backing if plate.material == "ferrite"), default=np.inf)
         for backing in states.batch.coils[side].backings
     ]
-    limit = np.array(limits)[states.batch.coils[side].backing_index[states.index[:, side]]]
+    limit = np.array(limits)[states.batch.coils[side].backing_index[states.scene.index[:, side]]]
     if np.isfinite(limit).any():
         peak = states.peak_flux_density(side)
         for row in np.flatnonzero(peak > _NEAR_SATURATION * limit).tolist():
-            states.note([row], Diagnostic.of("saturation", SIDES[side], peak=peak[row], limit=limit[row]))
+            states.solution.note([row], Diagnostic.of("saturation", SIDES[side], peak=peak[row], limit=limit[row]))

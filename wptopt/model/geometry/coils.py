@@ -133,8 +133,15 @@ class Coils:
 
     @property
     def dc_resistance(self) -> Floats:
-        """Resistance with uniform current."""
-        return self._metal_length / self._of_conductors([each.area * each.sigma for each in self.conductors])
+        """Resistance at DC. In a round turn of trace the current goes as 1/r, elsewhere it is taken as uniform."""
+        length = self._metal_length
+        if self.is_trace and not self.sides:
+            radii, turns, _, _, layers = self.winding
+            width = self.width[:, None]
+            # A flat ring has R = 2π / (σ t ln(r_out / r_in)), which is that of uniform current along this length.
+            lengths = np.pi * width / np.arctanh(width / (2 * radii))
+            length = layers * np.cumsum(lengths, axis=1)[np.arange(len(self)), turns - 1]
+        return length / self._of_conductors([each.area * each.sigma for each in self.conductors])
 
     @property
     def conductor_mass(self) -> Floats:

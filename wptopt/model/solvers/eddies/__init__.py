@@ -1,6 +1,6 @@
 """Conductors at frequency: skin and proximity effects, and self-capacitance."""
 
 from wptopt.model.solvers.eddies.capacitance import self_capacitance
-from wptopt.model.solvers.eddies.winding import Eddies, Response, response
+from wptopt.model.solvers.eddies.winding import IsolatedEddies, Response, response
 
-__all__ = ["Eddies", "Response", "response", "self_capacitance"]
+__all__ = ["IsolatedEddies", "Response", "response", "self_capacitance"]

@@ -10,7 +10,7 @@ from wptopt.compiling import kernel
 from wptopt.model.conductors import Conductor, Litz, Trace, Wire
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.assembly import Assembly
-from wptopt.model.solvers.eddies.mirror import coverage
+from wptopt.model.solvers.eddies.images import coverage
 
 EPSILON0 = 8.8541878128e-12
 SUBSTRATE_PERMITTIVITY = 4.4
@@ -61,7 +61,7 @@ def self_capacitance(coil: Assembly) -> float:
             energy += inner * facing[joint::2].sum(axis=0) @ (4 * voltage**2 + steps**2 / 3)
     if coil.backing:
         distance = min(plate.distance for plate in coil.backing)
-        covered = coverage(coil, np.outer(radii, [1, 0]) - [coil.stretch / 2, 0])
+        covered = coverage(coil, np.outer(radii, [1, 0]) - [coil.stretch / 2, 0], coil.conductor.width / 4)
         to_plate = 2 * _between_layers(conductor, cells, np.array(2 * distance)) * lengths * (covered + 1e-12)
         energy += to_plate @ ((rising - to_plate @ rising / to_plate.sum()) ** 2 + steps**2 / 12)
     return EPSILON0 * float(energy)

@@ -21,26 +21,33 @@ from wptopt.model.solvers.eddies.system import MAX_UNKNOWNS
 
 _ENOUGH = 0.6
 """The share of the wanted order that still converges R to about 2 %."""
+_MOST_SITES = 6
 
 
 class Resolution(NamedTuple):
     """The modes that a winding's conductors get."""
 
     conductor: Conductor
-    depth: float
-    """Skin depth, m."""
+    skin_depth: float
+    """m."""
     orders: tuple[float, float]
     """Across the winding and along the axis; the same for a round conductor."""
     unknowns: int
     sites: Complexes
-    """Where in the section an outside field is sampled, m."""
+    """Where in the section the field of the winding's own plates is sampled, m."""
     diagnostics: tuple[Diagnostic, ...]
+
+    @property
+    def most_sites(self) -> int:
+        """At how many points of the section the field of another winding is sampled."""
+        thin, long = sorted((self.conductor.width, self.conductor.height))
+        return int(min(1 + long / thin, max(self.orders) + 1, _MOST_SITES))
 
     def section(self, *, flat: bool) -> Section:
         """The conductor's section; if `flat`, only with the modes that a single layer in air excites."""
         if isinstance(self.conductor, Trace):
-            return trace_section.section(self.conductor, self.depth, self.orders, flat=flat)
-        return round_section.section(self.conductor, self.depth, self.orders[0], flat=flat)
+            return trace_section.section(self.conductor, self.skin_depth, self.orders, flat=flat)
+        return round_section.section(self.conductor, self.skin_depth, self.orders[0], flat=flat)
 
 
 @lru_cache(maxsize=16)

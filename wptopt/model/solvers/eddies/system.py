@@ -1,7 +1,8 @@
 """The eddy currents of a whole winding, as one complex symmetric system.
 
 Each turn carries the uniform current plus eddy currents of no net flow. With `matrix` their impedance and `drive` the
-voltage that the uniform currents induce in them, the winding's impedance is ``own − driveᵀ matrix⁻¹ drive``.
+voltage that the uniform currents induce in them, the winding's impedance is
+``uniform_impedance − driveᵀ matrix⁻¹ drive``.
 """
 
 import math
@@ -29,18 +30,25 @@ class Image(NamedTuple):
     reflection: Complexes
 
 
-class System(NamedTuple):
+class EddySystem(NamedTuple):
     """In units of jωμ0/2π, with lengths in metres."""
 
+    section: Section
     matrix: NDArray[Any]
     drive: Complexes
     """(conductors, eddy modes)."""
-    own: complex
+    uniform_impedance: complex
+    """That of the uniform currents, less their inductance at DC."""
     preconditioner: Complexes
     """The inverse of one diagonal block, which serves for all."""
 
-    def solve(self, drives: Complexes, least: float = 0.0) -> tuple[complex, Complexes]:
-        """``driveᵀ matrix⁻¹ drive``, summed over the rows of `drives`, and ``matrix⁻¹ drive`` for each.
+    @property
+    def nbytes(self) -> int:
+        """Memory held."""
+        return int(self.matrix.nbytes + self.preconditioner.nbytes + self.section.series.nbytes)
+
+    def solve(self, drives: Complexes, least: float = 0.0) -> tuple[Complexes, Complexes]:
+        """``drives matrix⁻¹ drivesᵀ`` for `drives` (sets, unknowns), and ``matrix⁻¹ drive`` for each of them.
 
         Conjugate gradients for complex symmetric matrices (van der Vorst and Melissen, IEEE Trans. Magn. 26, 706,
         1990). The first's error is the square of the residual's. It is held very small beside `least`; without that,
@@ -54,7 +62,8 @@ class System(NamedTuple):
             error = abs(residual * smoothed).sum()
             least = least or _ROUGHLY / _TOLERANCE * error
             if error <= _TOLERANCE * least:
-                return complex(np.dot((drives + residual).ravel(), solution.ravel())), solution
+                form = drives @ solution.T + solution @ residual.T
+                return (form + form.T) / 2, solution
             # The rows share their steps, as one block-diagonal system.
             product = np.dot(residual.ravel(), smoothed.ravel())
             direction = smoothed + product / last * direction
@@ -66,7 +75,7 @@ class System(NamedTuple):
         raise DesignError("conductor", "the eddy currents did not converge; widen the gaps or lower the frequency")
 
 
-def assemble(section: Section, radii: Floats, heights: Floats, layers: int, images: list[Image]) -> System:
+def assemble(section: Section, radii: Floats, heights: Floats, layers: int, images: list[Image]) -> EddySystem:
     """The system of rings at `radii` and `heights`, listed turn by turn."""
     count, modes = len(radii), section.degrees.shape[1]
     centres = np.asarray((radii + 1j * heights) / section.scale, complex)
@@ -97,4 +106,4 @@ def assemble(section: Section, radii: Floats, heights: Floats, layers: int, imag
     stack = layers if layers * (modes - 1) <= _LARGEST_BLOCK else 1
     middle = slice(count // layers // 2 * layers, count // layers // 2 * layers + stack)
     block = matrix[middle, :, middle].reshape(stack * (modes - 1), -1).astype(complex)
-    return System(matrix.reshape(size, size), drive, own, np.linalg.inv(block))
+    return EddySystem(section, matrix.reshape(size, size), drive, own, np.linalg.inv(block))

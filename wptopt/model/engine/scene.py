@@ -1,0 +1,106 @@
+"""Conductors, their connections and bodies in place: all that the solvers are told."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wptopt.arrays import Bools, Floats, Ints
+from wptopt.model.geometry import symmetry
+from wptopt.model.geometry.assembly import Assembly
+from wptopt.model.geometry.clearance import clearance
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.frames import Frames
+from wptopt.model.geometry.pose import Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """m rows of one structure. A branch is a winding that carries one current, with the plates behind it.
+
+    The first branch is fixed, and the second, if there is one, is posed.
+
+    Attributes
+    ----------
+    coils, index
+        Each branch's distinct coils, and (m, branches) which of them each row has.
+    poses
+        (m, 6).
+    frequency
+        (m,), Hz; all 0 for DC.
+    connections
+        C, (branches, ports): the current in each branch for one ampere at each port. Branches in series share a
+        column, and one that is reversed has −1 in it.
+    """
+
+    coils: tuple[Coils, ...]
+    index: Ints
+    poses: Floats
+    frequency: Floats
+    connections: Floats
+
+    def __len__(self) -> int:
+        return len(self.poses)
+
+    @property
+    def branches(self) -> range:
+        """Their numbers."""
+        return range(len(self.coils))
+
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        """Each branch with each other one."""
+        return list(permutations(self.branches, 2))
+
+    @cached_property
+    def is_dc(self) -> bool:
+        """Whether there is no frequency."""
+        return not self.frequency.any()
+
+    @cached_property
+    def has_plates(self) -> bool:
+        """Whether any branch has plates."""
+        return any(coils.has_plates for coils in self.coils)
+
+    def assembly(self, branch: int, row: int) -> Assembly:
+        """One row's winding and plates."""
+        return self.coils[branch].assembly(self.index[row, branch])
+
+    def pose(self, row: int) -> Pose:
+        """One row's pose."""
+        return Pose(*self.poses[row].tolist())
+
+    def of_coils(self, branch: int, values: NDArray[Any]) -> NDArray[Any]:
+        """For each row, the one of `values` that belongs to its coil in `branch`."""
+        return values[self.index[:, branch]]
+
+    @cached_property
+    def frames(self) -> list[Frames]:
+        """Where each branch's own frame is."""
+        return [Frames.fixed(len(self)), Frames.facing(self.poses)][: len(self.coils)]
+
+    @cached_property
+    def axisymmetric(self) -> Bools:
+        """Where windings and plates are all round and on one axis."""
+        return symmetry.axisymmetric([coils.symmetry for coils in self.coils], self.poses)
+
+    @cached_property
+    def clearance(self) -> Floats:
+        """A lower bound on the distance between the two assemblies, m."""
+        fixed, posed = self.coils
+        return clearance(fixed, posed, self.index, self.poses)
+
+    def between_ports(self, entry: Callable[[int, int], Floats], first: int, second: int) -> Floats:
+        """One entry of Cᵀ X C, for a matrix X between branches of which `entry` gives each element, shape (m,).
+
+        Only the elements that take part are asked for.
+        """
+        weights = np.outer(self.connections[:, first], self.connections[:, second])
+        terms = [weights[i, j] * entry(i, j) for i, j in np.argwhere(weights).tolist()]
+        return np.asarray(sum(terms[1:], terms[0]))

@@ -1,0 +1,44 @@
+"""What a polygon's corners add to its own field. See docs/theory/eddy-currents.md, equation (5).
+
+A polygon is solved as the circle of the same pitch. At each station, the difference between its own field and that
+circle's acts on it as an outside field.
+"""
+
+import numpy as np
+
+from wptopt.arrays import Floats
+from wptopt.model.conductors import Trace
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.assembly import Assembly
+from wptopt.model.solvers.air.loops import Loops, gauss_rule
+from wptopt.model.solvers.eddies import stations
+from wptopt.model.solvers.eddies.stations import Stations
+
+_TO_CORNER = 4
+_RECTANGLE_GMD, _CIRCLE_GMD = 0.2235, 0.3894
+"""A section's geometric mean distance from itself, over its width plus height, and over its diameter (Rosa, 1908)."""
+
+
+def to_corner(coil: Assembly) -> Stations:
+    """Stations from the middle of each distinct side to its corner, crowded there, and weighted for the whole turn."""
+    nodes, weights = gauss_rule(_TO_CORNER)
+    from_corner = nodes + 0.5
+    distinct = 2 if coil.stretch else 1
+    rule = (1 - from_corner**2 / 2, 2 * from_corner * weights * shapes.SIDES[coil.shape] / distinct)
+    return stations.on_polygons(coil, *stations.conductors(coil), [rule] * distinct)
+
+
+def corner_field(coil: Assembly, places: Stations) -> Floats:
+    """B per ampere of the polygons less that of their circles, in local components (stations, conductors, 3).
+
+    Both are smoothed over the conductor's geometric mean distance, which keeps them finite on it and at the corners.
+    """
+    width, height = coil.conductor.width, coil.conductor.height
+    blur = _RECTANGLE_GMD * (width + height) if isinstance(coil.conductor, Trace) else _CIRCLE_GMD * width
+    radii, heights = stations.conductors(coil)
+    once = np.ones(len(radii))
+    polygons = Loops(radii, heights, once, shapes.corners(shapes.SIDES[coil.shape]), float(coil.stretch))
+    circles = Loops(stations.circle_radii(coil, radii), heights, once, shapes.corners(0), 0.0)
+    on_circles = stations.on_circles(circles.radii, heights, 1)
+    own = places.local(polygons.field(places.points, blur=blur))
+    return np.asarray(own - on_circles.local(circles.field(on_circles.points, blur=blur)))

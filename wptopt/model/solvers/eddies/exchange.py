@@ -1,0 +1,136 @@
+"""The eddy currents of two windings, solved together in the field of both and of all plates.
+
+Each winding is known as it is in isolation. What the other side adds induces further moments on its nodes, whose own
+field induces more. docs/theory/eddy-currents.md has the equations.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats, Ints
+from wptopt.compiling import kernel
+from wptopt.errors import DesignError
+from wptopt.model.geometry.frames import Frames, relative
+from wptopt.model.solvers.eddies.interaction import Plates, couplings
+from wptopt.model.solvers.eddies.lines import Lines, lines_of
+from wptopt.model.solvers.eddies.scattering import Couplings, Scatterer, scatter
+from wptopt.model.solvers.eddies.stations import AXIAL
+from wptopt.model.solvers.eddies.winding import IsolatedEddies
+
+_WEAK = 2e-3
+"""Below this `Lines.strength`, as in litz, the field of the eddy currents is too weak to induce any more of them."""
+_UNCOUPLED = Couplings(*np.zeros((3, 0, 0, 0)))
+_ENTRIES = 1_000_000
+"""Of the coupling matrices in memory at once."""
+_ON_AXIS = 1e-9
+
+
+class Induced(NamedTuple):
+    """All eddy currents of one winding, as `moments` (m, stations, 3, nodes, ports) on `lines`, per ampere.
+
+    `own` (stations, 2, nodes) is their part that the isolated winding has.
+    """
+
+    lines: Lines
+    frames: Frames
+    moments: Complexes
+    own: Complexes
+
+
+class Exchange(NamedTuple):
+    """The solution for some `rows` of a batch of poses.
+
+    `inductance` (rows, 2, 2) is what adds to that of the isolated windings, H: Z gains jω times it.
+    """
+
+    rows: Ints
+    inductance: Complexes
+    induced: Sequence[Induced]
+    is_weak: bool
+
+    def induced_share(self, currents: Complexes) -> Floats:
+        """The moment of what the sides induce in each other, over that of their `currents` (rows, 2)."""
+        induced, uniform = np.zeros((2, len(currents)))
+        for number, (lines, _, moments, own) in enumerate(self.induced):
+            axial = (moments[:, :, AXIAL] * lines.roots[..., None]).sum(axis=(1, 2))
+            axial[:, number] -= (own[:, AXIAL] * lines.roots).sum()
+            induced += np.abs((axial * currents).sum(axis=1))
+            area = math.pi * lines.nodes.radii * (lines.nodes.radii + lines.coil.stretch) @ lines.nodes.turns
+            uniform += np.abs(currents[:, number]) * area
+        return np.asarray(induced / uniform)
+
+
+def resolved_distance(distance: Floats, size: Floats) -> Floats:
+    """`distance`, rounded down to a few steps so that poses can share their `Lines`. `size` is that of the coils."""
+    return np.asarray(size * 2 ** (np.floor(2 * np.log2(distance / size) + 1e-9) / 2))
+
+
+def solve(
+    windings: Sequence[IsolatedEddies],
+    frames: Sequence[Frames],
+    rows: Ints,
+    distance: float,
+    axisymmetric: bool,
+    plates: Plates | None,
+) -> Iterator[Exchange]:
+    """Two `windings` in those `rows` of their `frames`, as many at a time as fit in memory.
+
+    Their conductors stay at least `distance` apart, centre to centre. With `plates` there is one row.
+    """
+    lines = [lines_of(each.response, distance, axisymmetric) for each in windings]
+    own = [each.moments_on(at.polarisability) * at.roots[:, None] for each, at in zip(windings, lines, strict=True)]
+    is_weak = max(each.strength for each in lines) < _WEAK
+    most = max(_ENTRIES // (lines[0].unknowns * lines[1].unknowns), 1)
+    for start in range(0, len(rows), most):
+        some = rows[start : start + most]
+        placed = [each.take(some) for each in frames]
+        for each, (own_frames, others) in zip(lines, (placed, placed[::-1]), strict=True):
+            if not axisymmetric and not len(each.loops.corners):
+                _align(own_frames, others, distance)
+        fields = [_uniform_field(number, lines, placed, plates) for number in range(2)]
+        scatterers = [
+            Scatterer(each.polarisability.across, each.polarisability.along, moments, field, np.empty_like(field))
+            for each, moments, field in zip(lines, own, fields, strict=True)
+        ]
+        inductance = np.empty((len(some), 2, 2), dtype=complex)
+        coupled = _UNCOUPLED if is_weak else couplings(lines, placed, plates)
+        if not scatter(scatterers[0], scatterers[1], coupled, inductance):
+            raise DesignError("gap", "the eddy currents of windings this close did not converge; widen the gap")
+        induced = [Induced(*each, it.moments, it.own) for *each, it in zip(lines, placed, scatterers, strict=True)]
+        yield Exchange(some, inductance, induced, is_weak)
+
+
+def _uniform_field(number: int, lines: list[Lines], frames: list[Frames], plates: Plates | None) -> Complexes:
+    """b of equation (10): on one winding's lines, the field of the uniform currents that it lacks in isolation."""
+    target, at = lines[number], frames[number]
+    stations, nodes = target.roots.shape
+    field = np.zeros((len(at.origins), stations, 3, nodes, len(lines)), dtype=complex)
+    for other, source in enumerate(lines):
+        if other != number:
+            field[..., other] = target.field_of(at, source.loops, frames[other])
+    if plates is not None:
+        points = at.outwards(target.places.points.reshape(-1, 3))[0]
+        field[0] += target.local(at.field_inwards(plates.exchange_field(number, points)))
+    return field
+
+
+@kernel
+def _align(frames: Frames, others: Frames, distance: float) -> None:
+    """Turn a round winding's `frames` about their axes, so that its stations have the symmetries of the pose.
+
+    The first then faces the other's centre, or else lies in the plane of both axes, or else on the other's x axis.
+    """
+    for pose in range(len(frames.origins)):
+        origin, axes = relative(others, frames, pose)
+        x, y = origin[0] / distance, origin[1] / distance
+        for column in (2, 0):
+            if math.hypot(x, y) < _ON_AXIS:
+                x, y = axes[0, column], axes[1, column]
+        cos, sin = x / math.hypot(x, y), y / math.hypot(x, y)
+        for row in frames.axes[pose]:
+            row[0], row[1] = cos * row[0] + sin * row[1], cos * row[1] - sin * row[0]

@@ -1,0 +1,111 @@
+"""G: the field that the eddy currents of two windings have at each other, through the air and the plates.
+
+See docs/theory/eddy-currents.md, "Through the plates".
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Protocol
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats
+from wptopt.model.geometry.frames import Frames
+from wptopt.model.solvers.air.loops import Loops
+from wptopt.model.solvers.eddies import stations
+from wptopt.model.solvers.eddies.dipoles import Dipoles, add_coupling
+from wptopt.model.solvers.eddies.lines import Lines
+from wptopt.model.solvers.eddies.scattering import Couplings
+from wptopt.model.solvers.eddies.stations import AXIAL
+
+_NOTHING = np.zeros((0, 0, 0))
+_STEP = 1e-3
+"""Of the distance between the windings: the spacing of two opposed currents that stand for a ring of dipoles."""
+
+
+class Plates(Protocol):
+    """The plates' solution in one pose. Fields are (2, P, 3) in the world, per ampere of each winding, T/A."""
+
+    def exchange_field(self, side: int, points: Floats) -> Complexes:
+        """What all plates add at `points` on one side's winding because the other side is present."""
+
+    def field_of(self, side: int, points: Floats) -> Complexes:
+        """What one side's plates add at `points` on the other's winding."""
+
+    def exchange_inductance(self, currents: Sequence[Sequence[Loops]]) -> Complexes:
+        """What all plates add between some `currents` within each winding, because the other side is present, H."""
+
+
+def couplings(lines: Sequence[Lines], frames: Sequence[Frames], plates: Plates | None) -> Couplings:
+    """For two windings placed in `frames`."""
+    first, second = lines
+    direct = _between(first, frames[0], second, frames[1], [(0, 0)])
+    if plates is None:
+        return Couplings(direct, _NOTHING, _NOTHING)
+    # Each line acts together with its image in its own plates, and sees both mirrored in the other's.
+    copies = list(product(range(len(first.targets)), range(len(second.targets))))[1:]
+    between = _between(first, frames[0], second, frames[1], copies)
+    mirrored = [_mirrored(first, frames[0], second, frames[1]), _mirrored(second, frames[1], first, frames[0])]
+
+    # Images are right for short waves only. For the longest, the plates' own solution takes their place.
+    shapes, duals, currents = zip(*map(_long_waves, lines), strict=True)
+    exact = plates.exchange_inductance(currents).real
+    own, other = slice(len(currents[0])), slice(len(currents[0]), None)
+    between += duals[0].T @ (exact[own, other] - shapes[0] @ between @ shapes[1].T) @ duals[1]
+    for block, part, shape, dual in zip(mirrored, (own, other), shapes, duals, strict=True):
+        block += dual.T @ (exact[part, part] - shape @ block @ shape.T) @ dual
+    return Couplings(direct + between, *mirrored)
+
+
+def _between(first: Lines, at: Frames, second: Lines, frames: Frames, copies: list[tuple[int, int]]) -> Floats:
+    """On `first` from `second`, summed over pairs of `copies`: 0 for the lines themselves, and 1 for their images.
+
+    Each line is exact as a source and a point as a target. The mean of both ways round is reciprocal.
+    """
+    there = _coupling(first, at, second, frames, [(first.targets[i], second.sources[j]) for i, j in copies])
+    back = _coupling(second, frames, first, at, [(second.targets[j], first.sources[i]) for i, j in copies])
+    there += back.mT
+    there /= 2
+    return there
+
+
+def _mirrored(own: Lines, at: Frames, other: Lines, frames: Frames) -> Floats:
+    """On a winding from its own image in the `other`'s plates."""
+    if other.mirror is None:
+        return np.zeros((len(at.origins), own.unknowns, own.unknowns))
+    seen = at.seen_from(frames)
+    block = _coupling(own, seen, own, seen.mirrored(other.mirror.height), list(product(own.targets, own.sources)))
+    covered = other.mirror.coverage(seen.outwards(own.places.points.reshape(-1, 3)))
+    roots = np.sqrt(covered).reshape(len(block), len(own.roots), 1, -1).repeat(2, axis=2).reshape(len(block), 1, -1)
+    block *= other.mirror.strength / 2 * roots * roots.mT
+    return block + block.mT
+
+
+def _coupling(target: Lines, at: Frames, source: Lines, frames: Frames, pairs: list[tuple[Dipoles, Dipoles]]) -> Floats:
+    (places, points), (stations, nodes) = target.roots.shape, source.roots.shape
+    coupling = np.zeros((len(at.origins), places, 2, points, stations, 2, nodes))
+    for targets, sources in pairs:
+        add_coupling(targets, at, sources, frames, coupling)
+    return coupling.reshape(-1, target.unknowns, source.unknowns)
+
+
+def _long_waves(lines: Lines) -> tuple[Floats, Floats, list[Loops]]:
+    """Two spreads of axial moment that are the same all along each turn: one even, one that grows across the turns.
+
+    Returns them as rows (2, unknowns), the rows that give how much of each some moments hold, and each as currents.
+    """
+    nodes, loops = lines.nodes, lines.loops
+    across = nodes.radii - np.average(nodes.radii, weights=nodes.turns)
+    duals = np.zeros((2, len(lines.roots), 2, len(across)))
+    duals[:, :, AXIAL] = np.array([np.ones(len(across)), across / lines.distance])[:, None] * lines.roots
+    shapes = duals * nodes.turns
+    duals /= (duals * shapes).sum(axis=(1, 2, 3), keepdims=True)
+    step = _STEP * lines.distance
+    per_length = np.array([nodes.turns, nodes.turns * across / lines.distance])
+    per_length /= 2 * np.pi * stations.circle_radii(lines.coil, nodes.radii)
+    radii = np.concatenate([nodes.radii + step / 2, nodes.radii - step / 2])
+    pairs = loops._replace(radii=radii, heights=np.tile(nodes.heights, 2))
+    currents = [pairs._replace(weights=np.concatenate([each, -each]) / step) for each in per_length]
+    return shapes.reshape(2, -1), duals.reshape(2, -1), currents

@@ -1,0 +1,130 @@
+"""A winding divided into lines of dipoles, as finely as the distance to the other winding needs."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from wptopt.arrays import Complexes, Floats
+from wptopt.compiling import kernel
+from wptopt.model.geometry import shapes
+from wptopt.model.geometry.assembly import Assembly
+from wptopt.model.geometry.frames import Frames, relative, turn_back
+from wptopt.model.solvers.air.loops import BLOCK, BX, SCRATCH_ROWS, Loops, block_fields
+from wptopt.model.solvers.eddies import images, stations
+from wptopt.model.solvers.eddies.dipoles import Dipoles
+from wptopt.model.solvers.eddies.nodes import node_counts
+from wptopt.model.solvers.eddies.stations import ALONG, AXIAL, OUTWARDS, Stations
+from wptopt.model.solvers.eddies.winding import Response
+
+_SPACING = 1.6
+"""Of the distance: the field along a turn is resolved by stations this far apart."""
+_MOST_STATIONS, _MOST_LINES = 64, 640
+_LEAST_STATIONS = 8
+
+
+class Lines:
+    """The nodes of one winding at stations all round it, in its own frame.
+
+    Fields and moments on them are arrays (m, stations, components, nodes, ports), times the `roots` of the stations'
+    weights, so that Σ moment × field is an integral along the turns. If the field is `axisymmetric`, one station
+    stands for all.
+    """
+
+    def __init__(self, response: Response, distance: float, axisymmetric: bool) -> None:
+        self.coil = coil = response.coil
+        self.distance = distance
+        self.frequency = response.frequency
+        self.polarisability = response.polarisability(node_counts(coil, distance))
+        self.nodes = nodes = self.polarisability.nodes
+        self._counts = _station_counts(coil, distance, _MOST_LINES // len(nodes.radii))
+        self.places = stations.around(coil, nodes.radii, nodes.heights, (1,) if axisymmetric else self._counts)
+        self.roots = np.sqrt(self.places.weights)
+        corners = shapes.corners(shapes.SIDES[coil.shape])
+        self.loops = Loops(nodes.radii, nodes.heights, nodes.turns, corners, float(coil.stretch))
+        """The winding's uniform current."""
+        self.strength = self.polarisability.section / ((coil.radii[-1] - coil.radii[0] + distance) * distance)
+        """Roughly the share of a field that the eddy currents return to where it came from."""
+
+    @property
+    def unknowns(self) -> int:
+        """How many moments there are in the cross-sections."""
+        return 2 * self.roots.size
+
+    @cached_property
+    def mirror(self) -> images.Mirror | None:
+        """The plane that stands for this winding's plates, if it has any."""
+        return images.mirror(self.coil, self.frequency, self.distance) if self.coil.backing else None
+
+    @cached_property
+    def targets(self) -> list[Dipoles]:
+        """The lines at `places`, and then their images in the winding's own plates."""
+        return self._with_image(self.places, self.roots)
+
+    @cached_property
+    def sources(self) -> list[Dipoles]:
+        """The same all round the turns, also where one station stands for all."""
+        if len(self.roots) > 1:
+            return self.targets
+        places = stations.around(self.coil, self.nodes.radii, self.nodes.heights, self._counts)
+        return self._with_image(places, places.weights)
+
+    def field_of(self, at: Frames, loops: Loops, frames: Frames) -> Floats:
+        """On these lines placed `at`, the weighted B (m, stations, 3, nodes) of `loops` in `frames`."""
+        field = np.empty((len(at.origins), len(self.roots), 3, self.roots.shape[1]))
+        _loop_field(self.places, at, loops, frames, field)
+        return field
+
+    def local(self, field: Complexes) -> Complexes:
+        """From B (ports, stations × nodes, 3) in this frame to its weighted components (stations, 3, nodes, ports)."""
+        by_station = field.reshape(len(field), *self.roots.shape, 3) @ self.places.directions.mT
+        return np.asarray((by_station * self.roots[..., None]).transpose(1, 3, 2, 0))
+
+    def _with_image(self, places: Stations, strengths: Floats) -> list[Dipoles]:
+        lengths = places.weights * (2 * math.pi * stations.circle_radii(self.coil, self.nodes.radii))
+        lines = Dipoles(places.points, places.normals, lengths, strengths[:, None].repeat(2, axis=1))
+        if self.mirror is None:
+            return [lines]
+        return [lines, lines.image(self.mirror.height, self.mirror.strength * self.mirror.coverage(places.points))]
+
+
+lines_of = lru_cache(maxsize=256)(Lines)
+
+
+def _station_counts(coil: Assembly, distance: float, most: int) -> tuple[int, ...]:
+    """As `stations.around` takes them. A circle's count is even, which keeps its mirror symmetries."""
+    radius, sides = coil.radii[-1], shapes.SIDES[coil.shape]
+    most = min(most, _MOST_STATIONS)
+    if not sides:
+        # A straight line must also stay close to the arc that it stands for.
+        wanted = 2 * math.pi * max(radius / (_SPACING * distance), math.sqrt(radius / distance))
+        return (2 * math.ceil(min(max(wanted, _LEAST_STATIONS), most) / 2),)
+    side = shapes.perimeter_factor(sides) * radius / sides
+    by_side = [1 + length / (_SPACING * distance) for length in [side + 2 * coil.stretch, side] * (sides // 2)]
+    fit = min(most / sum(by_side), 1.0)
+    return tuple(max(math.ceil(fit * count - 1e-9), 2) for count in by_side)
+
+
+@kernel
+def _loop_field(places: Stations, at: Frames, loops: Loops, frames: Frames, field: Floats) -> None:
+    nodes = places.weights.shape[1]
+    points, found, work = np.empty((3, BLOCK)), np.empty((6, BLOCK)), np.empty((SCRATCH_ROWS, BLOCK))
+    for pose in range(len(field)):
+        origin, axes = relative(frames, at, pose)
+        for start in range(0, places.weights.size, BLOCK):
+            count = min(BLOCK, places.weights.size - start)
+            for i in range(count):
+                station, node = divmod(start + i, nodes)
+                x, y, z = places.points[station, node]
+                points[0, i], points[1, i], points[2, i] = turn_back(axes, x - origin[0], y - origin[1], z - origin[2])
+            block_fields(loops, points, count, 0.0, found, work)
+            for i in range(count):
+                station, node = divmod(start + i, nodes)
+                x, y, z = turn_back(axes.T, found[BX, i], found[BX + 1, i], found[BX + 2, i])
+                normal_x, normal_y = places.normals[station]
+                scale = at.hand * frames.hand * math.sqrt(places.weights[station, node])
+                field[pose, station, OUTWARDS, node] = scale * (x * normal_x + y * normal_y)
+                field[pose, station, AXIAL, node] = scale * z
+                field[pose, station, ALONG, node] = scale * (y * normal_x - x * normal_y)

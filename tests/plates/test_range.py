@@ -66,7 +66,7 @@ def test_new_windings_and_mirrored_poses_solve_no_plates():
 def test_the_store_keeps_to_its_size_and_results_outlive_it(monkeypatch):
     first = solve(pad(0.041), pad(), Pose(0.01, 0.005), 0.0)
     field = first.field([0.01, 0.0, 0.003])
-    monkeypatch.setattr(cache, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(cache.STORE, "most_bytes", 2**20)
     for diameter in np.linspace(0.042, 0.05, 10):
         solve(pad(diameter), pad(), Pose(0.01), 0.0)
         assert sum(entry.value.nbytes for entry in cache.STORE.entries.values()) <= 2**20

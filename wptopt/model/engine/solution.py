@@ -191,11 +191,14 @@ class Solution:
                 continue
             windings = [found[place].eddies for found, place in zip(self.isolated, places, strict=True)]
             case = rows, float(distances[row]), bool(scene.axisymmetric[row]), self.reactions.get(row)
-            for solved in self.attempt(rows, "", list, exchange.solve(windings, scene.frames, *case)) or ():
-                change[solved.rows] = solved.inductance
-                if self.ledger.forces or self.ledger.explain:
-                    self._kept.append(solved)
+            self.attempt(rows, "", self._collect, exchange.solve(windings, scene.frames, *case), change)
         return change
+
+    def _collect(self, solutions: Iterator[Exchange], change: Complexes) -> None:
+        for solved in solutions:
+            change[solved.rows] = solved.inductance
+            if self.ledger.forces or self.ledger.explain:
+                self._kept.append(solved)
 
     def exchanges(self) -> list[Exchange]:
         """The eddy currents of both windings, a few rows at a time. They are kept only for forces and diagnostics."""

@@ -101,7 +101,8 @@ def solve(
         coupled = _UNCOUPLED if is_weak else couplings(lines, placed, plates)
         if not scatter(scatterers[0], scatterers[1], coupled, inductance):
             raise DesignError("gap", "the eddy currents of windings this close did not converge; widen the gap")
-        induced = [Induced(*each, it.moments, it.own) for *each, it in zip(lines, placed, scatterers, strict=True)]
+        parts = zip(lines, placed, scatterers, strict=True)
+        induced = [Induced(each, at, solved.moments, solved.own) for each, at, solved in parts]
         yield Exchange(some, inductance, induced, is_weak)
 
 

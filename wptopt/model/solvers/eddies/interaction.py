@@ -28,10 +28,10 @@ _STEP = 1e-3
 class Plates(Protocol):
     """The plates' solution in one pose. Fields are (2, P, 3) in the world, per ampere of each winding, T/A."""
 
-    def exchange_field(self, side: int, points: Floats) -> Complexes:
+    def exchange_field(self, port: int, points: Floats) -> Complexes:
         """What all plates add at `points` on one side's winding because the other side is present."""
 
-    def field_of(self, side: int, points: Floats) -> Complexes:
+    def field_of(self, port: int, points: Floats) -> Complexes:
         """What one side's plates add at `points` on the other's winding."""
 
     def exchange_inductance(self, currents: Sequence[Sequence[Loops]]) -> Complexes:

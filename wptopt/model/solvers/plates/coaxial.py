@@ -20,11 +20,11 @@ from wptopt.model.solvers.plates.exchange import field_of_moments, moments_of
 from wptopt.model.solvers.plates.flux import peak_squares, radial_flux
 from wptopt.model.solvers.plates.galerkin import factorise
 from wptopt.model.solvers.plates.grids import EVEN_EVEN, polar_grid
-from wptopt.model.solvers.plates.incident import decay_to_facing_layer, decay_to_plates, spectrum
+from wptopt.model.solvers.plates.incident import decay_to_facing_layer, decay_to_plates, spectrum, waves_of
 from wptopt.model.solvers.plates.magnetisation import Frame, Magnetisation, MeshSolution
 from wptopt.model.solvers.plates.mesh import Mesh, span_for, winding_zone
 from wptopt.model.solvers.plates.products import Numbers, real_times
-from wptopt.model.solvers.plates.reaction import Isolated, SolvedPose, WrenchForms
+from wptopt.model.solvers.plates.reaction import Currents, Isolated, SolvedPose, WrenchForms
 from wptopt.model.solvers.plates.resolution import Resolution
 from wptopt.model.solvers.plates.short_waves import ShortWaveCorrection, cutoff_for, long_waves
 from wptopt.model.solvers.plates.slab import Slabs, extent
@@ -118,7 +118,7 @@ class Coaxial(SolvedPose):
         self.sent = [each * decay_to_facing_layer(coil, self.k) for each, coil in zip(spectra, coils, strict=True)]
         self.direct = {port: self._direct(port, spectra[port]) for port in self.with_slabs}
         reflections = {port: self._reflection(port).matrix for port in self.with_slabs}
-        self.arriving = self._arriving(reflections)
+        self.arriving = self._arriving(self.direct)
         self.returned = {port: reflections[port] @ self.arriving[port] for port in self.with_slabs}
 
         inductance = np.zeros((len(coils), len(coils)), dtype=complex)
@@ -149,16 +149,16 @@ class Coaxial(SolvedPose):
             direct[:, other] = self.sent[other] * np.exp(-self.k * (self.gap + coil.setback))
         return direct
 
-    def _arriving(self, reflections: dict[int, Numbers]) -> dict[int, Numbers]:
-        """Equation (24)."""
+    def _arriving(self, direct: dict[int, Floats]) -> dict[int, Numbers]:
+        """Equation (24), for the waves that come `direct` from the windings."""
         if len(self.with_slabs) == 1:
-            return dict(self.direct)
+            return dict(direct)
         tx, rx = self.coils
         apart = round(self.gap + (tx.setback + rx.setback), _DISTANCE_DIGITS)
         crossing = _crossing(self.k, apart)
-        first_arrival = self.direct[TX] + crossing * (reflections[RX] @ self.direct[RX])
+        first_arrival = direct[TX] + crossing * (self._reflection(RX).matrix @ direct[RX])
         at_tx = _multiple_reflections(tx.slabs, rx.slabs, self.mesh, apart) @ first_arrival
-        at_rx = self.direct[RX] + crossing * (reflections[TX] @ at_tx)
+        at_rx = direct[RX] + crossing * (self._reflection(TX).matrix @ at_tx)
         return {TX: at_tx, RX: at_rx}
 
     def _reflection(self, port: int) -> ReflectionMatrix:
@@ -192,6 +192,32 @@ class Coaxial(SolvedPose):
             frame = self._frame(source)
             field += frame.field_to_world(self._field_in_front(source, arriving, frame.from_world(points)))
         return np.asarray(MU0 * field, dtype=complex)
+
+    def field_of(self, port: int, points: Floats) -> Complexes:
+        if port not in self.with_slabs:
+            return np.zeros((len(points), len(self.coils), 3), dtype=complex)
+        frame = self._frame(port)
+        long = self.arriving[port] - self.short[port]
+        return np.asarray(MU0 * frame.field_to_world(self._field_in_front(port, long, frame.from_world(points))))
+
+    def exchange_inductance(self, currents: Currents) -> Complexes:
+        grid = polar_grid(self.mesh)
+        owners = np.array([port for port, sets in enumerate(currents) for _ in sets])
+        direct = {}
+        for port in self.with_slabs:
+            setback = self.coils[port].setback
+            waves = [
+                waves_of(coil, grid, zone, loops, -setback if source == port else self.gap + setback).ravel()
+                for source, (coil, zone) in enumerate(zip(self.coils, self.mesh.zones, strict=True))
+                for loops in currents[source]
+            ]
+            direct[port] = np.stack(waves, axis=1)
+        inductance = np.zeros((len(owners), len(owners)), dtype=complex)
+        for port, arriving in self._arriving(direct).items():  # equation (25), with and without the other side
+            returned = direct[port].T @ self._reflection(port).matrix
+            isolated = returned @ direct[port] * np.outer(owners == port, owners == port)
+            inductance += MU0 * (returned @ arriving - isolated)
+        return np.asarray((inductance + inductance.T) / 2)
 
     def _field_in_front(self, port: int, arriving: Numbers, points: Floats) -> Complexes:
         """H (points, sets, 3) by equation (12), for waves (modes, sets) `arriving` at a side's slabs, in its frame."""

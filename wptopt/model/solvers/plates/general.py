@@ -6,6 +6,7 @@ equivalent sources.
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -20,10 +21,10 @@ from wptopt.model.solvers.plates import charges
 from wptopt.model.solvers.plates.backed import PORT_NAMES, RX, TX, BackedCoil, other_port
 from wptopt.model.solvers.plates.equivalent import equivalent_sources
 from wptopt.model.solvers.plates.exchange import field_of_moments, moments_of, multiple_reflections, response_of
-from wptopt.model.solvers.plates.isolated import IsolatedSolution, solve_isolated
+from wptopt.model.solvers.plates.isolated import IsolatedSolution, solve_currents, solve_isolated
 from wptopt.model.solvers.plates.magnetisation import Frame, Magnetisation, MeshSolution
 from wptopt.model.solvers.plates.products import Numbers
-from wptopt.model.solvers.plates.reaction import Isolated, SolvedPose, WrenchForms
+from wptopt.model.solvers.plates.reaction import Currents, Isolated, SolvedPose, WrenchForms
 from wptopt.model.solvers.plates.resolution import (
     Resolution,
     cancellation_of,
@@ -66,7 +67,7 @@ class _PreparedCoil:
         self.cancellation = cancellation_of(coil)
         self.rims = rim_points(coil.slabs)
         self.samples = np.concatenate([self.rims, winding_points(coil)])
-        self._moments: dict[Resolution, Numbers] = {}
+        self._moments: dict[Hashable, Numbers] = {}
 
     @cached_property
     def isolated(self) -> IsolatedSolution:
@@ -77,6 +78,13 @@ class _PreparedCoil:
         if resolution not in self._moments:
             self._moments[resolution] = moments_of(resolution, self.isolated.mesh, self.isolated.whole)
         return self._moments[resolution]
+
+    def moments_for(self, currents: Sequence[Loops], resolution: Resolution) -> Numbers:
+        """The same, shape (polynomials, currents), for other `currents` within the winding."""
+        key = (resolution, *(loops.weights.tobytes() for loops in currents))
+        if key not in self._moments:
+            self._moments[key] = moments_of(resolution, self.isolated.mesh, solve_currents(self.coil, currents))
+        return self._moments[key]
 
     def winding_field(self, points: Floats, clearance: float) -> Floats:
         """The winding's H (points, 3) per ampere, in the slabs' frame, no nearer to it than `clearance` (m)."""
@@ -139,20 +147,44 @@ class General(SolvedPose):
         clearances = self._choose_resolutions()
         direct = {port: self._direct_potential(port, clearances[port]) for port in self.with_slabs}
         isolated = {port: self._isolated_moments(port) for port in self.with_slabs}
+        self.potentials, self.moments, inductance = self._exchange(direct, isolated)
+        return inductance
 
-        self.potentials = dict(direct)
+    def _exchange(
+        self, direct: dict[int, Floats], isolated: dict[int, Numbers]
+    ) -> tuple[dict[int, Numbers], dict[int, Numbers], Complexes]:
+        """`potentials`, `moments` and the added inductance, from the `direct` potentials and `isolated` moments."""
+        potentials: dict[int, Numbers] = dict(direct)
         if len(self.with_slabs) == 2:  # equation (35); tx's frame has the world's axes
             origin = np.round(self.frames[TX].from_world(self.frames[RX].origin), _ORIGIN_DIGITS)
             axes = self.frames[RX].axes.ravel()
             resolutions = (self.resolutions[TX], self.resolutions[RX])
             reflections = multiple_reflections(resolutions, tuple(origin.tolist()), tuple(axes.tolist()))
-            self.potentials = reflections.potentials(direct, isolated)
+            potentials = reflections.potentials(direct, isolated)
 
-        inductance = np.zeros((2, 2), dtype=complex)
+        moments = {}
+        linked = []
         for port in self.with_slabs:  # equation (36)
-            self.moments[port] = isolated[port] + response_of(self.resolutions[port]).moments @ self.potentials[port]
-            inductance -= MU0 * (direct[port].T @ self.moments[port] + isolated[port].T @ self.potentials[port])
-        return inductance
+            moments[port] = isolated[port] + response_of(self.resolutions[port]).moments @ potentials[port]
+            linked.append(direct[port].T @ moments[port] + isolated[port].T @ potentials[port])
+        return potentials, moments, -MU0 * np.sum(linked, axis=0, dtype=complex)
+
+    def exchange_inductance(self, currents: Currents) -> Complexes:
+        owners = np.array([port for port, sets in enumerate(currents) for _ in sets])
+        columns = np.eye(len(owners))
+        direct = {}
+        isolated = {}
+        for port in self.with_slabs:
+            other = other_port(port)
+            sources = equivalent_sources(self.resolutions[port])
+            nodes = self._nodes_seen_from_other(port) - [0, 0, self.coils[other].setback]
+            fields = (self.frames[other].field_to_world(loops.field(nodes) / MU0) for loops in currents[other])
+            potentials = [sources.potential(self.frames[port].field_from_world(field)) for field in fields]
+            direct[port] = np.stack(potentials, axis=1) @ columns[owners == other]
+            own = self.prepared[port].moments_for(currents[port], self.resolutions[port])
+            isolated[port] = own @ columns[owners == port]
+        _, _, inductance = self._exchange(direct, isolated)
+        return (inductance + inductance.T) / 2
 
     def _choose_resolutions(self) -> dict[int, float]:
         """Fill `resolutions`, and return how near (m) the other side comes to each side's slabs."""
@@ -182,12 +214,16 @@ class General(SolvedPose):
         """d (polynomials, ports): the other winding's potential on the slabs of `port`. It fills `winding_fields`."""
         other = other_port(port)
         frame = self.frames[port]
-        other_frame = self.frames[other]
         sources = equivalent_sources(self.resolutions[port])
-        nodes = other_frame.from_world(frame.to_world(sources.nodes))
-        self.winding_fields[port] = other_frame.field_to_world(self.prepared[other].winding_field(nodes, clearance))
+        field = self.prepared[other].winding_field(self._nodes_seen_from_other(port), clearance)
+        self.winding_fields[port] = self.frames[other].field_to_world(field)
         potential = sources.potential(frame.field_from_world(self.winding_fields[port]))
         return np.outer(potential, self.unit_currents[other])
+
+    def _nodes_seen_from_other(self, port: int) -> Floats:
+        """The nodes of one side's equivalent sources, in the frame of the other's slabs."""
+        nodes = equivalent_sources(self.resolutions[port]).nodes
+        return self.frames[other_port(port)].from_world(self.frames[port].to_world(nodes))
 
     def _isolated_moments(self, port: int) -> Numbers:
         """Q⁰ (polynomials, ports)."""
@@ -215,6 +251,11 @@ class General(SolvedPose):
             magnetisation = self._magnetisation(source, _FAR_IN_FRONT_ROUGHLY, with_isolated=source != port)
             field += magnetisation.field(points)
         return field
+
+    def field_of(self, port: int, points: Floats) -> Complexes:
+        if port not in self.with_slabs:
+            return np.zeros((len(points), len(self.coils), 3), dtype=complex)
+        return self._magnetisation(port, _FAR_IN_FRONT_ROUGHLY, with_isolated=True).field(points)
 
     def magnetisation(self, port: int) -> Magnetisation | None:
         return self._magnetisation(port, _FAR_IN_FRONT, with_isolated=True) if port in self.with_slabs else None

@@ -15,7 +15,7 @@ from wptopt.arrays import Floats
 from wptopt.model.conductors import Trace
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.symmetry import Symmetry
-from wptopt.model.solvers.air.loops import gauss_rule
+from wptopt.model.solvers.air.loops import Loops, gauss_rule
 from wptopt.model.solvers.plates.backed import BackedCoil
 from wptopt.model.solvers.plates.grids import Grid, Polar
 from wptopt.model.solvers.plates.mesh import Zone
@@ -44,6 +44,20 @@ def spectrum(coil: BackedCoil, grid: Grid, zone: Zone) -> Floats:
         nodes, weights = gauss_rule(filaments)
         radii = (radii[:, None] + width * nodes).ravel()
         shares = np.tile(weights, winding.turns)
+    return _spectrum_of_turns(coil, grid, zone, radii, shares)
+
+
+def waves_of(coil: BackedCoil, grid: Grid, zone: Zone, loops: Loops, height: float) -> Floats:
+    """The amplitudes (sectors, p, q) at `height` (m) in the winding's frame, of `loops` that have its shape."""
+    waves = np.zeros(grid.wavenumbers.shape)
+    for own_height in dict.fromkeys(loops.heights.tolist()):
+        level = loops.heights == own_height
+        sent = _spectrum_of_turns(coil, grid, zone, loops.radii[level], loops.weights[level])
+        waves += sent * np.exp(-grid.wavenumbers * abs(height - own_height))
+    return waves
+
+
+def _spectrum_of_turns(coil: BackedCoil, grid: Grid, zone: Zone, radii: Floats, shares: Floats) -> Floats:
     if isinstance(grid, Polar) and coil.winding_symmetry == Symmetry.ROUND:
         return grid.enclosed_by_circles(radii, shares) / 2
 

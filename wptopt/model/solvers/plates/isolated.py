@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,12 @@ import numpy as np
 from wptopt.formulas._loop import MU0
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.symmetry import Symmetry
+from wptopt.model.solvers.air.loops import Loops
 from wptopt.model.solvers.plates.backed import BackedCoil
 from wptopt.model.solvers.plates.cache import stored
 from wptopt.model.solvers.plates.galerkin import GalerkinMatrix, factorise
 from wptopt.model.solvers.plates.grids import ALL_PARITIES, EVEN_EVEN
-from wptopt.model.solvers.plates.incident import decay_to_plates, spectrum
+from wptopt.model.solvers.plates.incident import decay_to_plates, spectrum, waves_of
 from wptopt.model.solvers.plates.mesh import Mesh, Zone, span_for, winding_zone
 from wptopt.model.solvers.plates.products import Numbers
 from wptopt.model.solvers.plates.short_waves import ShortWaveCorrection, cutoff_for, long_waves
@@ -67,6 +69,18 @@ def solve_isolated(coil: BackedCoil) -> IsolatedSolution:
         short_waves = ShortWaveCorrection(coil, cutoff)
         inductance += short_waves.inductance
     return IsolatedSolution(mesh, inductance, whole[:, None].copy(), long[:, None].copy(), short_waves)
+
+
+def solve_currents(coil: BackedCoil, currents: Sequence[Loops]) -> Numbers:
+    """Like `IsolatedSolution.whole`, shape (unknowns, currents), for other `currents` within the winding."""
+    mesh = _mesh(coil)
+    (zone,) = mesh.zones
+    stack = stack_on(coil.slabs, mesh)
+    incident = [
+        np.stack([waves_of(coil, grid, zone, loops, -coil.setback) for loops in currents], axis=2)
+        for grid in stack.grids
+    ]
+    return _matrix(coil.slabs, mesh).solve(stack.load(incident))
 
 
 @stored

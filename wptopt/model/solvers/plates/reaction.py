@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,11 +14,15 @@ from numpy.typing import ArrayLike
 
 from wptopt.arrays import Complexes, Floats
 from wptopt.diagnostics import Diagnostic
+from wptopt.model.solvers.air.loops import Loops
 from wptopt.model.solvers.plates.flux import peak_flux_density
 from wptopt.model.solvers.plates.magnetisation import Magnetisation
 
 _POINTS_AT_ONCE = 8192
 """Field points that are held in memory together."""
+
+Currents = Sequence[Sequence[Loops]]
+"""For each port, several sets of loops that have the shape of its winding, in its assembly's frame."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,14 @@ class SolvedPose(ABC):
     def exchange_field(self, port: int, points: Floats) -> Complexes:
         """`field` at points on the winding of `port`, less that of its isolated solution."""
 
+    @abstractmethod
+    def field_of(self, port: int, points: Floats) -> Complexes:
+        """The share of `field` that the plates of `port` have, at points on the other winding."""
+
+    @abstractmethod
+    def exchange_inductance(self, currents: Currents) -> Complexes:
+        """See `Reaction.exchange_inductance`."""
+
     def field(self, points: Floats) -> Complexes:
         """B (points, ports, 3) in T/A, at `points` (points, 3)."""
         ports = len(self.inductance)
@@ -109,6 +121,12 @@ class Air(SolvedPose):
 
     def exchange_field(self, port: int, points: Floats) -> Complexes:
         return self.field(points)
+
+    def field_of(self, port: int, points: Floats) -> Complexes:
+        return self.field(points)
+
+    def exchange_inductance(self, currents: Currents) -> Complexes:
+        return np.zeros((sum(map(len, currents)),) * 2, dtype=complex)
 
     def wrench_forms(self) -> WrenchForms:
         return WrenchForms.zero(len(self.inductance))
@@ -156,6 +174,17 @@ class Reaction(NamedTuple):
         to a few per cent.
         """
         return self._in_world(self.solved.exchange_field(port, points @ self.to_canonical.T))
+
+    def field_of(self, port: int, points: Floats) -> Complexes:
+        """The share of `field` that one side's plates have at `points` on the other's winding, to a few per cent."""
+        return self._in_world(self.solved.field_of(port, points @ self.to_canonical.T))
+
+    def exchange_inductance(self, currents: Currents) -> Complexes:
+        """`inductance` between other `currents` that flow within the windings, less what each has in isolation, H.
+
+        Rows and columns are tx's currents and then rx's.
+        """
+        return self.solved.exchange_inductance(currents)
 
     def _in_world(self, field: Complexes) -> Complexes:
         """From (P, ports, 3) in the canonical pose to (ports, P, 3).

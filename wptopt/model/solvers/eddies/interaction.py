@@ -18,7 +18,7 @@ from wptopt.model.solvers.eddies import stations
 from wptopt.model.solvers.eddies.dipoles import Dipoles, add_coupling
 from wptopt.model.solvers.eddies.lines import Lines
 from wptopt.model.solvers.eddies.scattering import Couplings
-from wptopt.model.solvers.eddies.stations import AXIAL
+from wptopt.model.solvers.eddies.stations import AXIAL, OUTWARDS
 
 _NOTHING = np.zeros((0, 0, 0))
 _STEP = 1e-3
@@ -92,20 +92,25 @@ def _coupling(target: Lines, at: Frames, source: Lines, frames: Frames, pairs: l
 
 
 def _long_waves(lines: Lines) -> tuple[Floats, Floats, list[Loops]]:
-    """Two spreads of axial moment that are the same all along each turn: one even, one that grows across the turns.
+    """A few spreads of moment that are the same all along each turn: even, or growing across the turns.
 
-    Returns them as rows (2, unknowns), the rows that give how much of each some moments hold, and each as currents.
+    Returns them as rows (spreads, unknowns), the rows that give how much of each some moments hold, and each as the
+    pairs of opposed currents that have those moments.
     """
-    nodes, loops = lines.nodes, lines.loops
-    across = nodes.radii - np.average(nodes.radii, weights=nodes.turns)
-    duals = np.zeros((2, len(lines.roots), 2, len(across)))
-    duals[:, :, AXIAL] = np.array([np.ones(len(across)), across / lines.distance])[:, None] * lines.roots
+    nodes = lines.nodes
+    across = (nodes.radii - nodes.radii @ nodes.turns / nodes.turns.sum()) / lines.distance
+    spreads = [(OUTWARDS, np.ones(len(across))), (AXIAL, np.ones(len(across))), (AXIAL, across)]
+    step = _STEP * lines.distance
+    per_moment = nodes.turns / (2 * np.pi * stations.circle_radii(lines.coil, nodes.radii) * step)
+    duals = np.zeros((len(spreads), len(lines.roots), 2, len(across)))
+    currents = []
+    for dual, (direction, spread) in zip(duals, spreads, strict=True):
+        dual[:, direction] = spread * lines.roots
+        wider, higher = (step / 2, 0.0) if direction == AXIAL else (0.0, -step / 2)
+        radii = np.concatenate([nodes.radii + wider, nodes.radii - wider])
+        heights = np.concatenate([nodes.heights + higher, nodes.heights - higher])
+        weights = np.concatenate([per_moment * spread, -per_moment * spread])
+        currents.append(lines.loops._replace(radii=radii, heights=heights, weights=weights))
     shapes = duals * nodes.turns
     duals /= (duals * shapes).sum(axis=(1, 2, 3), keepdims=True)
-    step = _STEP * lines.distance
-    per_length = np.array([nodes.turns, nodes.turns * across / lines.distance])
-    per_length /= 2 * np.pi * stations.circle_radii(lines.coil, nodes.radii)
-    radii = np.concatenate([nodes.radii + step / 2, nodes.radii - step / 2])
-    pairs = loops._replace(radii=radii, heights=np.tile(nodes.heights, 2))
-    currents = [pairs._replace(weights=np.concatenate([each, -each]) / step) for each in per_length]
-    return shapes.reshape(2, -1), duals.reshape(2, -1), currents
+    return shapes.reshape(len(spreads), -1), duals.reshape(len(spreads), -1), currents

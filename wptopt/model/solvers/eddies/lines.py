@@ -45,8 +45,10 @@ class Lines:
         corners = shapes.corners(shapes.SIDES[coil.shape])
         self.loops = Loops(nodes.radii, nodes.heights, nodes.turns, corners, float(coil.stretch))
         """The winding's uniform current."""
-        self.strength = self.polarisability.section / ((coil.radii[-1] - coil.radii[0] + distance) * distance)
-        """Roughly the share of a field that the eddy currents return to where it came from."""
+        shields = [plate.distance for plate in coil.backing if plate.conductivity]
+        lever = min(distance, coil.radii[-1] / 2, *shields)  # the shortest length over which the field changes
+        self.strength = self.polarisability.section / ((coil.radii[-1] - coil.radii[0] + lever) * lever)
+        """Roughly the field of the eddy currents over the field that drives them."""
 
     @property
     def unknowns(self) -> int:

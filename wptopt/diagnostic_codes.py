@@ -62,9 +62,13 @@ _DOUBTS = {
         "{part}: the winding lies so close to its metal plate that its field, and with it the coupling, may be off by "
         "more than 2 %"
     ),
-    "close_conductors": (
-        "{part}: {other} is within a width of its conductor, in which current crowds at the edges, so the coupling may "
-        "be off by more than 5 %, and forces by more"
+    "eddy_force": (
+        "the windings are so close that their eddy currents give much of the force, which with plates is estimated: "
+        "forces may be off by more than 10 %"
+    ),
+    "unresolved_exchange": (
+        "the windings are too close for their eddy currents to be resolved: below a gap of {enough:2 m}, resistances "
+        "may be off by more than 5 % and inductances by more than 1 %"
     ),
     "wide_trace_force": "the coils are very close for so wide a trace: the force may be off by more than 1 %",
     # Plates

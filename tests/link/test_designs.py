@@ -26,12 +26,15 @@ def test_power_balances_with_lossy_plates(topology):
     assert 0.98 * metrics["max_efficiency"] < metrics["efficiency"] <= metrics["max_efficiency"]
 
 
-def test_a_tuned_link_has_a_peak_force_but_no_mean():
+def test_a_tuned_link_has_a_peak_force_but_little_mean_and_only_the_mutual_resistance_turns_its_phase():
     tuned = wptopt.evaluate(design("series-series"))
     direct = wptopt.evaluate({key: value for key, value in design("series-series").items() if key != "link"})
-    assert tuned["input_phase"] == 0
-    assert tuned["force"] < 1e-9 * tuned["peak_force"]
-    assert tuned["peak_force"] == pytest.approx(direct["force"] * tuned["tx.current"] * tuned["rx.current"])
+    z12 = complex(tuned["mutual_resistance"], 2 * math.pi * 150e3 * tuned["mutual_inductance"])
+    seen = tuned["tx.resistance"] - z12**2 / (tuned["rx.resistance"] + tuned["link.load"])
+    assert tuned["input_phase"] == pytest.approx(math.atan2(seen.imag, seen.real))
+    assert tuned["force"] < 0.02 * tuned["peak_force"]
+    per_square_ampere = tuned["peak_force"] / (tuned["tx.current"] * tuned["rx.current"])
+    assert per_square_ampere == pytest.approx(direct["force"], rel=0.02 + 2 * tuned["force"] / tuned["peak_force"])
 
 
 def test_components_stay_fixed_over_the_envelope_so_detuning_shows():

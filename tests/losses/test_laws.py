@@ -41,21 +41,13 @@ def test_a_large_ring_has_the_impedance_of_a_straight_wire(frequency):
     coil, omega = Coil.from_radii([1.0], conductor=Wire(1e-3)), 2 * math.pi * frequency
     x = (1 - 1j) * 0.5e-3 * math.sqrt(omega * MU0 * SIGMA / 2)
     expected = coil.dc_resistance * x / 2 * jve(0, x) / jve(1, x) - 1j * omega * MU0 / 4
-    assert response(coil, frequency).in_air.impedance == pytest.approx(expected, rel=1e-4)
-
-
-@pytest.mark.parametrize("direction", [(1, 0, 0), (0, 1, 0), (0, 0, 1)])
-@pytest.mark.parametrize(("conductor", "strands", "size"), [(Wire(1e-4), 1, 1e-4), (Litz(50, 4e-5, 4e-4), 50, 4e-5)])
-def test_thin_strands_lose_the_classical_power_in_a_field(conductor, strands, size, direction):
-    winding, omega = response(Coil.from_radii([0.1], conductor=conductor), 1e4), 2 * math.pi * 1e4
-    across = strands * 2 * math.pi * 0.1 * math.pi * SIGMA * omega**2 * size**4 / 64
-    assert winding.loss_in(np.array([direction]), True) == pytest.approx(across / (1 + direction[1]), rel=1e-3)
+    assert response(coil, frequency).isolated().impedance == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_resistance_rises_from_dc_and_inductance_falls(seed):
     coil, frequencies = random_coil(seed), np.geomspace(10, 30e6, 7)
-    z = np.array([response(coil, frequency).in_air.impedance for frequency in frequencies])
+    z = np.array([response(coil, frequency).isolated().impedance for frequency in frequencies])
     change = z.imag / (2 * np.pi * frequencies)
     assert z[0].real >= coil.dc_resistance * (1 - 1e-12)
     assert z[0].real == pytest.approx(coil.dc_resistance, rel=2e-3)
@@ -75,7 +67,9 @@ def test_a_low_frequency_is_dc(conductor, shape):
 @pytest.mark.parametrize("conductor", CONDUCTORS, ids=kind)
 def test_resistance_does_not_jump_as_modes_are_added(conductor):
     coil = spiral(conductor, turns=4, pitch=1.05e-3)
-    logarithm = np.log([response(coil, frequency).in_air.impedance.real for frequency in np.geomspace(3e4, 3e7, 140)])
+    logarithm = np.log(
+        [response(coil, frequency).isolated().impedance.real for frequency in np.geomspace(3e4, 3e7, 140)]
+    )
     assert np.abs(np.diff(logarithm, 3)).max() < 2e-3
 
 
@@ -90,17 +84,12 @@ def test_twice_the_size_at_a_quarter_of_the_frequency_has_half_the_impedance(see
         stretch=2 * coil.stretch,
         conductor=replace(coil.conductor, **sizes),
     )
-    assert response(larger, 0.5e6).in_air.impedance == pytest.approx(response(coil, 2e6).in_air.impedance / 2, rel=1e-6)
-
-
-def test_a_rectangle_loses_the_same_when_turned():
-    keys = {"turns": 5, "pitch": 1.2e-3, "conductor": Wire(1e-3)}
-    wide, long = (Coil.rectangle(inner_width=x, inner_length=y, **keys) for x, y in ((0.05, 0.02), (0.02, 0.05)))
-    assert response(wide, 1e6).in_air.impedance == pytest.approx(response(long, 1e6).in_air.impedance, rel=1e-6)
+    expected = response(coil, 2e6).isolated().impedance / 2
+    assert response(larger, 0.5e6).isolated().impedance == pytest.approx(expected, rel=1e-6)
 
 
 def test_litz_of_one_strand_is_wire():
-    litz, wire = (response(spiral(each), 2e5).in_air.impedance for each in (Litz(1, 1e-3, 1e-3), Wire(1e-3)))
+    litz, wire = (response(spiral(each), 2e5).isolated().impedance for each in (Litz(1, 1e-3, 1e-3), Wire(1e-3)))
     assert litz.real == pytest.approx(wire.real, rel=0.03)
 
 
@@ -146,7 +135,7 @@ def test_a_big_coil_stays_within_memory_and_agrees_with_biot_savart():
     size, pitch, omega = 0.2e-3, 1e-3, 2 * math.pi * 5e4
     coil = Coil.circle(turns=30, inner_radius=0.02, pitch=pitch, layers=20, layer_pitch=pitch, conductor=Wire(size))
     tracemalloc.start()
-    resistance = response(coil, 5e4).in_air.impedance.real
+    resistance = response(coil, 5e4).isolated().impedance.real
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 250e6

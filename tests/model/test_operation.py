@@ -8,9 +8,10 @@ import pytest
 
 import wptopt
 from wptopt import Coil, CoilPair, Link, Litz, ModelWarning, Plate, Trace, Wire
-from wptopt.config import load
 
 LITZ = Litz(100, 8e-5, 1.2e-3)
+IDEAL = Coil.circle(turns=10, inner_radius=0.012, pitch=0.0014, conductor=Litz(10**6, 1e-7, 1.2e-3, conductivity=1e9))
+"""Its strands are too fine for eddy currents, so that two of them have no mutual resistance."""
 COIL = Coil.circle(turns=10, inner_radius=0.012, pitch=0.0014, conductor=LITZ)
 FERRITE = Plate("ferrite", diameter=0.056, thickness=0.001, distance=0.001, loss_tangent=0.02)
 SHIELD = Plate("aluminium", diameter=0.07, thickness=0.001, distance=0.003)
@@ -37,23 +38,23 @@ def test_power_balances(topology, coil):
 
 
 def test_a_tuned_link_shakes_but_does_not_pull():
-    found = linked(offset_x=0.005).metrics(["force", "peak_force", "tx.current", "rx.current"])
-    per_ampere = CoilPair(COIL, COIL, gap=0.02, offset_x=0.005).force
+    found = linked(coil=IDEAL, offset_x=0.005).metrics(["force", "peak_force", "tx.current", "rx.current"])
+    per_ampere = CoilPair(IDEAL, IDEAL, gap=0.02, offset_x=0.005).force
     assert found["peak_force"] == pytest.approx(per_ampere * found["tx.current"] * found["rx.current"], rel=1e-6)
     assert found["force"] < 1e-6 * found["peak_force"]
 
 
 def test_currents_in_phase_peak_at_twice_the_mean_force():
-    steady = CoilPair(COIL, COIL, gap=0.02)
+    steady = CoilPair(IDEAL, IDEAL, gap=0.02)
     alternating = dataclasses.replace(steady, frequency=1e5)
     assert alternating.force == pytest.approx(steady.force)
     assert alternating.metric("peak_force") == pytest.approx(2 * steady.metric("peak_force"))
 
 
 def test_the_fields_of_a_tuned_link_add_in_quadrature():
-    pair, point = linked(), np.array([0.06, 0.01, 0.03])
+    pair, point = linked(coil=IDEAL), np.array([0.06, 0.01, 0.03])
     parts = [
-        pair.metric(f"{side}.current") * np.linalg.norm(COIL.flux_density(point - [0, 0, height]))
+        pair.metric(f"{side}.current") * np.linalg.norm(IDEAL.flux_density(point - [0, 0, height]))
         for side, height in (("tx", 0), ("rx", 0.02))
     ]
     assert np.linalg.norm(pair.flux_density(point)) == pytest.approx(np.hypot(*parts), rel=1e-6)
@@ -89,33 +90,17 @@ def test_ferrite_near_saturation_warns():
         assert dataclasses.replace(coil, current=current).inductance == pytest.approx(coil.inductance)
 
 
-def test_eddy_loss_in_the_other_winding_warns():
-    solid = Coil.circle(turns=6, inner_radius=0.01, pitch=0.0032, conductor=Wire(3e-3))
-    with pytest.warns(ModelWarning, match="eddy loss in rx"):
-        CoilPair(COIL, solid, gap=0.0055, frequency=3e5).metric("max_efficiency")
-
-
-def test_designs_that_share_a_coil_warn_as_each_does_alone():
-    solid = {"turns": 6, "inner_radius": "10 mm", "pitch": "3.2 mm", "conductor": {"type": "wire", "diameter": "3 mm"}}
-    litz = {"type": "litz", "strands": 100, "strand_diameter": "0.08 mm", "diameter": "1.2 mm"}
-    tx = {"turns": {"min": 6, "max": 12}, "inner_radius": "12 mm", "pitch": "1.4 mm", "conductor": litz}
-    design = {"tx": tx, "rx": solid, "gap": {"min": "4 mm", "max": "40 mm"}, "frequency": "300 kHz"}
-    study = load({**design, "objectives": [{"maximize": "max_efficiency"}]})
-    x = np.array([[turns, gap] for turns in (6, 12) for gap in np.linspace(0.004, 0.04, 9)])
-
-    def warned(rows):
-        return ["eddy loss in rx" in "".join(each) for each in study.evaluate(rows, ["max_efficiency"], True).warnings]
-
-    assert 2 < sum(warned(x)) < len(x)
-    assert warned(x) == [warned(row[None])[0] for row in x]
-
-
 SOLID = Coil.circle(turns=10, inner_radius=0.0105, pitch=0.0011, conductor=Wire(1e-3))
 METAL = Plate("aluminium", diameter=0.06, thickness=0.001, distance=0.0015)
 
 
-@pytest.mark.parametrize(("backing", "tolerance"), [((), 1e-5), ((FERRITE,), 0.02), ((METAL,), 0.02)])
+@pytest.mark.parametrize(("backing", "tolerance"), [((), 1e-3), ((FERRITE,), 0.02), ((METAL,), 0.03)])
 def test_force_and_torque_of_crowded_currents_are_gradients_of_their_mutual_inductance(backing, tolerance):
+    """Not exactly: the two windings' out-of-phase eddy currents, 2 % of each, enter the two with opposite signs.
+
+    With plates the force comes from equivalent windings and M from the eddy currents themselves, so this measures
+    the error of the first.
+    """
     coil = dataclasses.replace(SOLID, backing=backing)
     pair = CoilPair(coil, coil, gap=0.025, offset_x=0.012, tilt_y=0.2, frequency=5e5)
     opposed = dataclasses.replace(pair, rx=dataclasses.replace(coil, current=-1))
@@ -135,12 +120,6 @@ def test_the_field_of_crowded_currents_is_what_a_small_loop_links(backing):
     assert field < 0.98 * coil.flux_density([0, 0, 0.03])[2]
     turned = CoilPair(loop, coil, gap=0.03, frequency=5e5)
     assert turned.flux_density([0, 0, 0])[2].real == pytest.approx(field, rel=1e-3)
-
-
-def test_a_scan_warns_of_eddy_loss_where_the_coupling_is_weak():
-    pair = CoilPair(dataclasses.replace(SOLID, radii=np.add(SOLID.radii, 0.02)), SOLID, gap=0.002, frequency=1e6)
-    with pytest.warns(ModelWarning, match="eddy loss in"):
-        pair.scan("max_efficiency", offset_x=[0.04, 0.06])
 
 
 def test_no_current_is_left_in_the_receiver_at_a_null():
@@ -192,11 +171,13 @@ def test_a_shield_screens_also_right_behind_a_wide_trace():
     assert (np.linalg.norm(field, axis=1) < 0.01 * np.linalg.norm(bare.flux_density(points), axis=1)).all()
 
 
-def test_a_fine_coil_close_to_a_wide_trace_warns():
-    wide, fine = (Coil.from_radii([0.02], conductor=Trace(width, 35e-6)) for width in (6e-3, 2e-4))
-    with pytest.warns(ModelWarning, match="tx: rx is within a width"):
-        CoilPair(wide, fine, gap=0.002, frequency=6.78e6).metric("mutual_inductance")
-    assert CoilPair(wide, fine, gap=0.008, frequency=6.78e6).mutual_inductance > 0
+def test_the_force_between_plates_is_doubted_where_eddy_currents_give_much_of_it():
+    wide = Coil.from_radii([0.02], conductor=Trace(6e-3, 35e-6), backing=[FERRITE])
+    fine = Coil.from_radii([0.02], conductor=Trace(2e-4, 35e-6))
+    with pytest.warns(ModelWarning, match="forces may be off"):
+        CoilPair(wide, fine, gap=0.002, frequency=6.78e6).metric("axial_force")
+    assert CoilPair(wide, fine, gap=0.002, frequency=6.78e6).mutual_inductance > 0
+    assert CoilPair(wide, fine, gap=0.008, frequency=6.78e6).axial_force < 0
 
 
 def test_a_ring_too_stout_to_have_an_inductance_is_refused():

@@ -7,9 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
+from wptopt.diagnostics import Diagnostic
 from wptopt.model.engine.solution import Solution
 
 _ROUNDING = 1e-11
+_ESTIMATED = 0.3
+"""With plates, the force on induced eddy currents is good to about a third. It may be this share of the whole."""
 _PHASES = np.exp(2j * np.pi * np.arange(64) / 64)
 
 
@@ -52,4 +55,9 @@ def wrench(solution: Solution, currents: Complexes) -> Wrench:
         steady, swing = forces.wrench(exchange, currents[rows], solution.reactions.get(rows[0]))
         mean[rows] += steady
         oscillating[rows] += swing
+        if solution.scene.has_plates:
+            whole, estimated = (np.linalg.norm(each[:, :3], axis=1) for each in (mean[rows], steady))
+            near = max(each.lines.near_distance for each in exchange.induced)
+            doubted = (estimated > _ESTIMATED * whole) | (solution.scene.clearance[rows] < near)
+            solution.note(rows[doubted], Diagnostic("eddy_force", "force"))
     return Wrench(mean + 0.0, oscillating)

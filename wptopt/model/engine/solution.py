@@ -184,7 +184,8 @@ class Solution:
                 places[alike.rows] = place
         thickness = sum(scene.of_coils(n, np.minimum(c.width, c.height)) for n, c in enumerate(scene.coils))
         size = np.maximum.reduce([scene.of_coils(n, c.winding.radii[:, -1]) for n, c in enumerate(scene.coils)])
-        distances = exchange.resolved_distance(scene.clearance + thickness / 2, size)
+        apart = scene.clearance + thickness / 2  # between the conductors' centres
+        distances = exchange.resolved_distance(apart, size)
         for rows in groups(*which, distances, scene.axisymmetric):
             row = int(rows[0])
             if min(places := which[:, row].tolist()) < 0:  # a winding has been refused
@@ -192,6 +193,9 @@ class Solution:
             windings = [found[place].eddies for found, place in zip(self.isolated, places, strict=True)]
             case = rows, float(distances[row]), bool(scene.axisymmetric[row]), self.reactions.get(row)
             self.attempt(rows, "", self._collect, exchange.solve(windings, scene.frames, *case), change)
+            if self.ledger.explain:
+                enough = exchange.least_distance(windings, float(distances[row]))
+                self.note(rows[apart[rows] < enough], Diagnostic.of("unresolved_exchange", "gap", enough=enough))
         return change
 
     def _collect(self, solutions: Iterator[Exchange], change: Complexes) -> None:

@@ -30,9 +30,6 @@ def review(states: States) -> None:
         if solution.has_computed("reactions") and solution.reactions:
             _saturation(states, side)
             _formula_behind_plates(states, side)
-    if has_eddies:
-        for side, other in states.scene.pairs:
-            _near_crowded_edges(states, side, other)
     if states.has_computed("link_states"):
         for rows, state in states.link_states:
             # A long sweep is sampled evenly by coupling, on which the link's warnings turn.
@@ -88,14 +85,6 @@ def _formula_behind_plates(states: States, side: int) -> None:
                 [row],
                 Diagnostic.of("formula_with_plates", SIDES[side], model=coils.inductance_model, error=error[row]),
             )
-
-
-def _near_crowded_edges(states: States, side: int, other: int) -> None:
-    for rows, eddies in states.solution.isolated[side]:
-        states.solution.note(
-            rows[states.scene.clearance[rows] < eddies.response.near_distance],
-            Diagnostic.of("close_conductors", SIDES[side], other=SIDES[other]),
-        )
 
 
 def _saturation(states: States, side: int) -> None:

@@ -16,6 +16,7 @@ from wptopt.arrays import Complexes, Floats, Ints
 from wptopt.compiling import kernel
 from wptopt.errors import DesignError
 from wptopt.model.geometry.frames import Frames, relative
+from wptopt.model.solvers.eddies import limits
 from wptopt.model.solvers.eddies.interaction import Plates, couplings
 from wptopt.model.solvers.eddies.lines import Lines, lines_of
 from wptopt.model.solvers.eddies.scattering import Couplings, Scatterer, scatter
@@ -68,6 +69,13 @@ class Exchange(NamedTuple):
 def resolved_distance(distance: Floats, size: Floats) -> Floats:
     """`distance`, rounded down to a few steps so that poses can share their `Lines`. `size` is that of the coils."""
     return np.asarray(size * 2 ** (np.floor(2 * np.log2(distance / size) + 1e-9) / 2))
+
+
+def least_distance(windings: Sequence[IsolatedEddies], distance: float) -> float:
+    """Below which the solution for about this `distance` is doubted, m."""
+    if max(lines_of(each.response, distance, False).strength for each in windings) < _WEAK:
+        return 0.0
+    return max(limits.least_resolved_distance(each.response.coil) for each in windings)
 
 
 def solve(

@@ -92,14 +92,14 @@ def _coupling(target: Lines, at: Frames, source: Lines, frames: Frames, pairs: l
 
 
 def _long_waves(lines: Lines) -> tuple[Floats, Floats, list[Loops]]:
-    """A few spreads of moment that are the same all along each turn: even, or growing across the turns.
+    """Four spreads of moment that are the same all along each turn: even, or growing across the turns.
 
     Returns them as rows (spreads, unknowns), the rows that give how much of each some moments hold, and each as the
     pairs of opposed currents that have those moments.
     """
     nodes = lines.nodes
     across = (nodes.radii - nodes.radii @ nodes.turns / nodes.turns.sum()) / lines.distance
-    spreads = [(OUTWARDS, np.ones(len(across))), (AXIAL, np.ones(len(across))), (AXIAL, across)]
+    spreads = list(product((OUTWARDS, AXIAL), (np.ones(len(across)), across)))
     step = _STEP * lines.distance
     per_moment = nodes.turns / (2 * np.pi * stations.circle_radii(lines.coil, nodes.radii) * step)
     duals = np.zeros((len(spreads), len(lines.roots), 2, len(across)))

@@ -13,6 +13,8 @@ _THICK, _WIDE = 0.05, 0.4
 """Bounds on the conductor's width × height, and on its width², over the square of the turns' radius."""
 _CORNERS = 0.04
 """Bound on the conductor's width over the turns' radius and the number of sides."""
+_SIZE_OVER_DISTANCE, _WIDTH_OVER_DISTANCE = 60, 5
+"""Beyond these, the limits on nodes, stations and sites show as more than 2 % in the resistance."""
 
 
 def diagnostics(coil: Assembly, frequency: float, depth: float) -> list[Diagnostic]:
@@ -32,6 +34,13 @@ def diagnostics(coil: Assembly, frequency: float, depth: float) -> list[Diagnost
     elif sides and conductor.width / (sides * mean) > _CORNERS:
         found.append(Diagnostic("cut_corners"))
     return found
+
+
+def least_resolved_distance(coil: Assembly) -> float:
+    """How far the other winding must stay, centre to centre, for the exchange with this one to be resolved, m."""
+    conductor = coil.conductor
+    size = coil.radii[-1] + max(coil.stretch, 0)
+    return max(size / _SIZE_OVER_DISTANCE, max(conductor.width, conductor.height) / _WIDTH_OVER_DISTANCE)
 
 
 def near_distance(coil: Assembly, depth: float) -> float:

@@ -19,7 +19,7 @@ from wptopt.model.solvers.eddies.nodes import node_counts
 from wptopt.model.solvers.eddies.stations import ALONG, AXIAL, OUTWARDS, Stations
 from wptopt.model.solvers.eddies.winding import Response
 
-_SPACING = 1.6
+_SPACING = 2.2
 """Of the distance: the field along a turn is resolved by stations this far apart."""
 _MOST_STATIONS, _MOST_LINES = 64, 640
 _LEAST_STATIONS = 8
@@ -37,6 +37,7 @@ class Lines:
         self.coil = coil = response.coil
         self.distance = distance
         self.frequency = response.frequency
+        self.near_distance = response.near_distance
         self.polarisability = response.polarisability(node_counts(coil, distance))
         self.nodes = nodes = self.polarisability.nodes
         self._counts = _station_counts(coil, distance, _MOST_LINES // len(nodes.radii))

@@ -16,7 +16,7 @@ from wptopt.compiling import kernel
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.solvers.air.loops import gauss_rule
 
-_DECAY = 4.5
+_DECAY = 4.0
 """Interpolation across the winding is taken to e to minus this. Integrals across it converge twice as fast."""
 _MOST_NODES = 48
 _LEAST_SPREAD = 0.4
@@ -59,7 +59,9 @@ def node_counts(coil: Assembly, distance: float) -> tuple[int, int]:
     fit = min(math.sqrt(_MOST_NODES / (across * down)), 1.0)
     down = max(fit * down, 1.0)
     across = min(across, _MOST_NODES / math.ceil(down))
-    return max(math.ceil(across), 2), max(math.ceil(down), min(coil.layers, 2))
+    # Metal cancels most of a winding's field, so that what its eddy currents add must be known the better.
+    on_metal = coil.backing and min(coil.backing, key=lambda plate: plate.distance).conductivity
+    return max(math.ceil(across), 4 if on_metal else 2), max(math.ceil(down), min(coil.layers, 2))
 
 
 def nodes_of(coil: Assembly, counts: tuple[int, int], most_sites: int) -> Nodes:

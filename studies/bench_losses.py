@@ -15,7 +15,7 @@ from functools import partial
 import ngsolve
 import numpy as np
 from timing import print_table, seconds
-from winding_fem import impedance
+from winding_fem import solve
 
 from wptopt import Coil, CoilPair, Litz, ModelWarning, Trace, Wire
 from wptopt.config import load
@@ -63,7 +63,7 @@ def main():
         if isinstance(conductor, Litz):  # 2,100 strands are too many to mesh
             rows.append([*row, "", "", ""])
             continue
-        peer, [[z]] = seconds(partial(impedance, tx, frequency), 1)
+        peer, ([[z]], _) = seconds(partial(solve, tx, frequency), 1)
         errors = metrics["tx.resistance"] / z.real, metrics["tx.inductance"] * 2 * math.pi * frequency / z.imag
         rows.append([*row, f"{peer:.2g} s", *(f"{100 * (ratio - 1):+.2f} %" for ratio in errors)])
     header = ["conductor", "frequency", "target", "round pair", "square pair", "in a search", "NGSolve, one round coil"]

@@ -50,15 +50,15 @@ def as_keys(coil: wptopt.Coil) -> dict:
 def solve(word: str) -> None:
     """Solve the cases that `word` selects, and store each as it is done."""
     import ngsolve
+    import winding_fem
     from winding_cases import cases
-    from winding_fem import impedance
 
     ngsolve.SetNumThreads(1)
     known = {case["name"]: case for case in stored()} if SOLUTIONS.exists() else {}
     named = {f"{case.group}: {case.name}, {case.frequency / 1e6:g} MHz": case for case in cases()}
     for name, (_, _, tx, frequency, rx, gap) in named.items():
         if word in name:
-            z = impedance(tx, frequency, rx=rx, gap=gap)
+            z = winding_fem.solve(tx, frequency, rx=rx, gap=gap).impedance
             inductances = z.imag / (2 * math.pi * frequency)
             values = {"resistance": z[0, 0].real, "inductance": inductances[0, 0]}
             values |= {"mutual_inductance": inductances[0, 1]} if rx else {}

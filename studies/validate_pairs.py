@@ -6,7 +6,7 @@
     python studies/validate_pairs.py coaxial --solve --seed 7 --count 30     draws and solves other random pairs
     python studies/validate_pairs.py --cross-check       compares the two solvers with each other
 
-`coaxial` pairs are drawn at random, and solved by axisymmetric finite elements of order 5 (`winding_fem`, which needs
+`coaxial` pairs are drawn at random and solved by axisymmetric finite elements of order 5 to 7 (`winding_fem`; it needs
 the bench extra). `spatial` pairs are offset, tilted or rectangular, and solved by partial elements (`peec`). Both
 resolve the eddy currents of both windings, so R and L are those of Z₁₁, with the other coil in place and open.
 
@@ -21,7 +21,8 @@ import argparse
 import json
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,7 @@ import numpy as np
 import wptopt
 
 DATA = Path(__file__).parent / "data"
+SETTLED = 0.005
 COLUMNS = {
     "R": ("tx.resistance", "rx.resistance"),
     "L": ("tx.inductance", "rx.inductance"),
@@ -59,20 +61,30 @@ def differences(values: dict, reference: dict, least_force: float = 0.0) -> dict
     return {name: (values.get(name, 0.0) - value) / scales[name] for name, value in reference.items()}
 
 
-def by_finite_elements(pair, coarse: bool) -> dict[str, float]:
+def by_finite_elements(pair) -> Iterator[dict[str, float]]:
     import ngsolve
     import winding_fem
 
     ngsolve.SetNumThreads(1)
-    order = (5 if pair.tx.shape == "circle" else 3) - coarse
-    solution = winding_fem.solve(pair.tx, pair.frequency, rx=pair.rx, gap=pair.gap * 1e-3, order=order)
-    return as_metrics(*solution, pair.frequency)
+    for order in (4, 5, 6, 7) if pair.tx.shape == "circle" else (2, 3):
+        solution = winding_fem.solve(pair.tx, pair.frequency, rx=pair.rx, gap=pair.gap * 1e-3, order=order)
+        yield as_metrics(*solution, pair.frequency)
 
 
-def by_partial_elements(pair, coarse: bool) -> dict[str, float]:
+def by_partial_elements(pair) -> Iterator[dict[str, float]]:
     import peec
 
-    return as_metrics(*peec.solve(pair, peec.COARSE if coarse else peec.FINE), pair.frequency)
+    for resolution in (peec.COARSE, peec.FINE):
+        yield as_metrics(*peec.solve(pair, resolution), pair.frequency)
+
+
+def converged(solutions: Iterable[dict]) -> tuple[dict[str, float], dict[str, float]]:
+    """Of ever finer solutions, the first whose impedances have settled, or else the last; and its relative changes."""
+    for coarser, values in pairwise(solutions):
+        changes = differences(coarser, values)
+        if all(abs(change) < SETTLED for name, change in changes.items() if name != "axial_force"):
+            break
+    return values, changes
 
 
 def solve(pairs: Iterable, solver: Callable, path: Path, word: str) -> None:
@@ -83,8 +95,7 @@ def solve(pairs: Iterable, solver: Callable, path: Path, word: str) -> None:
         if word not in name:
             continue
         print(f"solving {name}", file=sys.stderr, flush=True)
-        values = solver(pair, coarse=False)
-        changes = differences(solver(pair, coarse=True), values)
+        values, changes = converged(solver(pair))
         known[name] = {
             "name": name,
             "design": pair.design(),
@@ -100,7 +111,7 @@ def cross_check() -> None:
     import pair_cases
 
     for pair in pair_cases.symmetric():
-        errors = differences(by_partial_elements(pair, coarse=False), by_finite_elements(pair, coarse=False))
+        errors = differences(converged(by_partial_elements(pair))[0], converged(by_finite_elements(pair))[0])
         cells = ", ".join(f"{name} {100 * error:+z.2f} %" for name, error in errors.items())
         print(f"{pair.name}: {cells}", flush=True)
 

@@ -9,7 +9,8 @@ Coils are circles or rectangles, of wire or trace. A thick, wide ferrite behind 
 
 `validate_pairs.py --cross-check` compares `FINE` with finite elements on close coaxial pairs: round wire, round traces,
 wire on ferrite, and squares of trace. R agrees within 0.13 %, and L, M and the force within 0.02 %. The change from
-`COARSE` to `FINE` is stored with each solution. On the round coaxial pairs it is several times the error of `FINE`.
+`COARSE` to `FINE` is stored with each solution. It overstates the error of `FINE`, most for traces thicker than the
+skin: 35 µm at 6.78 MHz changes R by over 4 %, and is the case that agrees within 0.13 %.
 """
 
 import math

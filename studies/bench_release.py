@@ -63,7 +63,10 @@ PAIRS = {  # tx, rx, gap (mm), frequency
 
 def time_pairs():
     """Seconds for each pair, pose and set of metrics, with whichever wptopt is imported."""
+    import numpy as np
+
     import wptopt
+    from wptopt.config import load
 
     warnings.simplefilter("ignore")
     found, count = {}, 0
@@ -80,7 +83,10 @@ def time_pairs():
                     }
                     design |= {"gap": f"{gap * nudge} mm", "offset_x": f"{offset} mm", "frequency": frequency}
                     start = time.process_time()
-                    wptopt.evaluate(design, metrics=metrics)
+                    if metrics:
+                        load(design).evaluate(np.empty((1, 0)), metrics, explain=True)
+                    else:
+                        wptopt.evaluate(design)
                     times.append(time.process_time() - start)
                 found[f"{name}, {pose}, {wanted}"] = statistics.median(times[2:])
     return found

@@ -4,7 +4,12 @@ import errno
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from wptopt.model.engine import choice
+from wptopt.model.geometry.coils import Coils
+from wptopt.model.geometry.scene import Scene
 
 
 def require(found, what):
@@ -30,3 +35,12 @@ def held_open(monkeypatch, *names):
     monkeypatch.setattr(Path, "unlink", lambda path, **options: check(path) or unlink(path, **options))
     monkeypatch.setattr("wptopt.files._PAUSES", (0.001,))
     return held
+
+
+def solve_plates(tx, rx, pose, frequency):
+    """The plates' solution for one pose, by the method that the engine chooses. Nothing is tested for contact."""
+    coils = tuple(Coils.of(coil) for coil in (tx, rx) if coil is not None)
+    index, poses = np.zeros((1, len(coils)), dtype=int), np.array([pose], dtype=float)
+    scene = Scene(coils, index, poses, np.array([float(frequency)]), np.eye(len(coils)))
+    ((method, _),) = choice.for_plates(scene)
+    return method.solve(scene, 0)

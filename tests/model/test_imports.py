@@ -35,7 +35,7 @@ MODEL_LAYERS = [
     {"design"},
     {"build", "pair"},
 ]
-SOLVER_LAYERS = [{"__init__"}, {"air", "layered"}, {"plates", "eddies"}]
+SOLVER_LAYERS = [{"__init__", "method"}, {"air", "layered"}, {"plates", "eddies"}]
 MODULES = {".".join(path.relative_to(ROOT.parent).with_suffix("").parts): path for path in ROOT.rglob("*.py")}
 
 

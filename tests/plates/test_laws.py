@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support import solve_plates as solve
 
 from wptopt import Coil, CoilPair, Plate, Wire
 from wptopt.model.geometry.pose import Pose
-from wptopt.model.solvers.plates import solve
 from wptopt.model.solvers.plates.backed import backed_coil
 from wptopt.model.solvers.plates.general import General
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import solve_plates as solve
 
 from wptopt import Coil, CoilPair, Plate, Wire
 from wptopt.model.geometry.pose import Pose
-from wptopt.model.solvers.plates import solve
 
 MU0 = 4e-7 * math.pi
 WIRE = Wire(5e-4)

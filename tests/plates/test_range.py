@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import solve_plates as solve
 
 from wptopt import Coil, CoilPair, DesignError, ModelWarning, Plate, Wire
 from wptopt.model.design import Design
 from wptopt.model.geometry.pose import Pose
-from wptopt.model.solvers.plates import cache, solve
+from wptopt.model.solvers.plates import cache
 
 
 def pad(diameter=0.05, material="ferrite", distance=5e-4, thickness=1e-3):

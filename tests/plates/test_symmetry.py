@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support import solve_plates as solve
 
 from wptopt import DesignError, Plate, Wire
 from wptopt.model.geometry import shapes, symmetry
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.pose import Pose
 from wptopt.model.geometry.symmetry import Symmetry
-from wptopt.model.solvers.plates import is_coaxial, resolution, solve, solve_coaxial, solve_general
+from wptopt.model.solvers.plates import is_coaxial, resolution, solve_coaxial, solve_general
 
 DISK = Plate("ferrite", diameter=0.045, thickness=1e-3, distance=5e-4, permeability=300, loss_tangent=0.02)
 RECTANGLE = Plate("ferrite", width=0.04, length=0.05, thickness=1e-3, distance=5e-4, permeability=300)

@@ -1,4 +1,4 @@
-"""How long an evaluation roughly takes, from the design's structure alone.
+"""How long an evaluation roughly takes: the sum of what its methods state.
 
 A search sizes its effort by this rather than by a clock, so that a seed gives the same front on every machine.
 """
@@ -7,60 +7,43 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from wptopt.model.conductors import Litz, Trace, Wire
+import numpy as np
+
+from wptopt.model.engine import choice
 from wptopt.model.engine.batch import Batch
 from wptopt.model.engine.envelope import typical_poses
 from wptopt.model.engine.metrics import Metric
-from wptopt.model.geometry.pose import OFFSET_X, OFFSET_Y, TILT_X, TILT_Y
-from wptopt.model.solvers.air.coupling import INTEGRAL_PER_PAIR
+from wptopt.model.geometry.pose import GAP
+from wptopt.model.geometry.scene import Scene
+from wptopt.model.solvers.air.methods import self_inductance_seconds
+from wptopt.model.solvers.method import Effort
 
-_OVERHEAD, _COAXIAL_PER_PAIR, _POLYGON_PER_PAIR = 3e-6, 5e-9, 1.5e-7
-_POSED_OVERHEAD, _LINK = 1.5e-4, 3e-4
-_SPECTRAL_PER_LOOP, _PER_POSE = 1.5e-6, 5e-6
-_EDDY = {Litz: (4e-4, 1.5e-4), Wire: (6e-4, 3e-4), Trace: (2e-3, 4e-4)}  # fixed, and for 20 turns squared
-_EDDY_UNEVEN = 2.0  # layers or plates double the modes
-# For each plate: in one pose when already solved, and the first time; on one axis, and otherwise.
-_PLATE_SEEN, _PLATE_NEW = (5e-4, 1.5e-3), (5e-3, 1.5e-2)
-_RECTANGLE_SEEN, _RECTANGLE_NEW = 1.5, 0.2  # a factor, and seconds more
-_PLATE_EDDY = 4  # the plates' field on both windings multiplies the work
+_OVERHEAD, _LINK_ROUND = 3e-6, 3e-4
+_SCAN_ROUNDS = 4
+"""The nominal pose, the envelope's grid, and about two steps of a climb."""
 
 
 def seconds_per_design(batch: Batch, metrics: Sequence[Metric], new_plates: float = 0.0) -> float:
     """The cost of `metrics` for the first design of `batch`, if that share of designs has `new_plates` or poses."""
     if all(metric.kind != "field" for metric in metrics):
         return _OVERHEAD
-    loops, once = [], _OVERHEAD
-    for coils in batch.coils:
-        turns = int(coils.winding.turns[0] * coils.winding.layers[0])
-        loops.append(turns * (2 if coils.is_trace else 1))
-        once += loops[-1] ** 2 / 2 * (_POLYGON_PER_PAIR if coils.sides or coils.is_trace else _COAXIAL_PER_PAIR)
-        if not batch.is_dc:
-            fixed, square = _EDDY[type(coils.conductors[0])]
-            uneven = coils.winding.layers[0] > 1 or batch.has_plates
-            once += (fixed + square * (turns / 20) ** 2) * (_EDDY_UNEVEN if uneven else 1)
-    if "rx" not in batch.sides:
-        return once + _plates(batch, 1, False, new_plates)
-    scanned = batch.envelope is not None and any(metric.statistic for metric in metrics)
-    moves = batch.poses[0] != 0
-    if scanned and batch.envelope is not None:
-        moves |= batch.envelope[0].any(axis=0)
-    tilted = moves[[TILT_X, TILT_Y]].any() or any(coils.sides for coils in batch.coils)
-    poses = typical_poses(batch) + 1 if scanned else 1
-    pairs = loops[0] * loops[1]
-    posed, rounds = bool(tilted or moves[[OFFSET_X, OFFSET_Y]].any()), 4 if scanned else 1
-    if tilted:
-        once += _POSED_OVERHEAD * rounds + pairs * INTEGRAL_PER_PAIR * poses
-    elif posed:
-        once += _SPECTRAL_PER_LOOP * sum(loops) * rounds + _PER_POSE * poses
-    else:
-        once += poses * pairs * _COAXIAL_PER_PAIR
-    return once + _LINK * bool(batch.links) * rounds + _plates(batch, poses, posed, new_plates)
+    pose, effort = batch.poses[:1].copy(), Effort(new_plates=new_plates)
+    if batch.envelope is not None and any(metric.statistic for metric in metrics):
+        # A corner of the envelope stands for its poses, since it has none of the nominal pose's symmetry.
+        corners = pose + batch.envelope[0]
+        pose[0] = np.where(np.abs(corners[0]) > np.abs(corners[1]), *corners)
+        pose[0, GAP] = batch.poses[0, GAP]
+        effort = Effort(typical_poses(batch) + 1, _SCAN_ROUNDS, new_plates)
+    scene = Scene(batch.coils, batch.index[:1], pose, batch.frequency[:1], batch.connections)
 
+    seconds = _OVERHEAD + self_inductance_seconds(scene) + _LINK_ROUND * effort.rounds * bool(batch.links)
+    if scene.pairs:
+        seconds += sum(method.seconds(scene, rows, effort) for method, rows in choice.in_air(scene))
+    if scene.has_plates:
+        tuned = effort._replace(poses=effort.poses + bool(batch.links))
+        seconds += sum(method.seconds(scene, rows, tuned) for method, rows in choice.for_plates(scene))
+    if not scene.is_dc:
+        from wptopt.model.solvers.eddies import cost
 
-def _plates(batch: Batch, poses: int, posed: bool, new: float) -> float:
-    plates = [plate for coils in batch.coils for plate in coils.backings[coils.backing_index[0]]]
-    rectangles = sum(plate.diameter is None for plate in plates)
-    posed = posed or bool(rectangles) or any(coils.sides for coils in batch.coils)
-    seen = _PLATE_SEEN[posed] * (_RECTANGLE_SEEN if rectangles else 1) * (1 if batch.is_dc else _PLATE_EDDY)
-    first = _PLATE_NEW[posed] * (poses + 1) * len(plates) + _RECTANGLE_NEW * rectangles
-    return seen * (poses + bool(batch.links)) * len(plates) + new * first
+        seconds += cost.seconds(scene, effort)
+    return float(seconds[0])

@@ -57,7 +57,7 @@ def wrench(solution: Solution, currents: Complexes) -> Wrench:
         oscillating[rows] += swing
         if solution.scene.has_plates:
             whole, estimated = (np.linalg.norm(each[:, :3], axis=1) for each in (mean[rows], steady))
-            near = max(each.lines.near_distance for each in exchange.induced)
+            near = max(each.lines.response.near_distance for each in exchange.induced)
             doubted = (estimated > _ESTIMATED * whole) | (solution.scene.clearance[rows] < near)
             solution.note(rows[doubted], Diagnostic("eddy_force", "force"))
     return Wrench(mean + 0.0, oscillating)

@@ -6,8 +6,8 @@ from wptopt.arrays import Complexes, Floats, Ints
 from wptopt.diagnostics import Diagnostic
 from wptopt.errors import DesignError
 from wptopt.model.engine.batch import SIDES
-from wptopt.model.engine.scene import Scene
 from wptopt.model.engine.states import States
+from wptopt.model.geometry.scene import Scene
 from wptopt.model.rows import groups
 from wptopt.model.solvers.air.fields import air_field, distance
 

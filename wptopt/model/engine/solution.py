@@ -9,7 +9,7 @@ Everything is computed when first read, so a metric costs only what it depends o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -18,13 +18,14 @@ import numpy as np
 from wptopt.arrays import Complexes, Floats, Ints
 from wptopt.diagnostics import Diagnostic
 from wptopt.errors import DesignError
+from wptopt.model.engine import choice
 from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.ledger import Ledger
-from wptopt.model.engine.scene import Scene
 from wptopt.model.engine.sources import Sources
+from wptopt.model.geometry.scene import Scene
 from wptopt.model.rows import groups
-from wptopt.model.solvers.air.coupling import air_coupling, filaments_needed
 from wptopt.model.solvers.air.loops import MAX_FILAMENTS
+from wptopt.model.solvers.air.methods import filaments_needed
 
 if TYPE_CHECKING:  # these solvers take long to import, and are imported when first needed
     from wptopt.model.solvers.eddies import IsolatedEddies
@@ -105,39 +106,38 @@ class Solution:
     @cached_property
     def air(self) -> Floats:
         """(m, 7): M, then force and torque on rx per A², of the two windings' uniform currents alone."""
-        return self.couple_in_air(self.scene)
+        scene = self.scene
+        if self.ledger.explain and self.ledger.forces:
+            too_many = filaments_needed(scene, np.arange(len(scene))).max(axis=1) > MAX_FILAMENTS
+            self.note(np.flatnonzero(too_many), Diagnostic("wide_trace_force", "gap"))
+        return self.couple_in_air(scene)
 
     def couple_in_air(self, scene: Scene) -> Floats:
         """`air` for this scene or that of its `sources`."""
-        fixed, posed = scene.coils
-        return air_coupling(fixed, posed, scene.index, scene.poses, self._filaments, forces=self.ledger.forces)
-
-    @cached_property
-    def _filaments(self) -> Ints:
-        scene = self.scene
-        if not any(coils.is_trace for coils in scene.coils):
-            return np.ones((len(scene), 2), dtype=np.int64)
-        filaments = filaments_needed(scene.coils[0], scene.coils[1], scene.index, scene.clearance)
-        self.note(np.flatnonzero(filaments.max(axis=1) > MAX_FILAMENTS), Diagnostic("wide_trace_force", "gap"))
-        return filaments
+        coupling = np.empty((len(scene), 7))
+        for method, rows in choice.in_air(scene):
+            found = method.solve(scene, rows, self.ledger.forces)
+            if len(rows) == len(scene):
+                return found
+            coupling[rows] = found
+        return coupling
 
     @cached_property
     def reactions(self) -> dict[int, Reaction]:
         """The plates' solution for each row; empty without plates."""
-        reactions = {}
-        for row in range(len(self.scene) if self.scene.has_plates else 0):
-            if reaction := self._solve_plates(self.scene, row):
-                reactions[row] = reaction
-                for diagnostic in reaction.diagnostics:
-                    self.note([row], diagnostic)
+        reactions = self._solve_plates(self.scene, range(len(self.scene))) if self.scene.has_plates else {}
+        for row, reaction in reactions.items():
+            for diagnostic in reaction.diagnostics:
+                self.note([row], diagnostic)
         return reactions
 
-    def _solve_plates(self, scene: Scene, row: int) -> Reaction | None:
-        from wptopt.model.solvers import plates
-
-        posed = scene.assembly(1, row) if scene.pairs else None
-        case = scene.assembly(0, row), posed, scene.pose(row), float(scene.frequency[row])
-        return self.attempt([row], "", plates.solve, *case)
+    def _solve_plates(self, scene: Scene, wanted: Container[int]) -> dict[int, Reaction]:
+        solved = {}
+        for method, rows in choice.for_plates(scene):
+            for row in rows.tolist():
+                if row in wanted and (reaction := self.attempt([row], "", method.solve, scene, row)):
+                    solved[row] = reaction
+        return solved
 
     @cached_property
     def plates(self) -> Complexes:
@@ -222,11 +222,8 @@ class Solution:
     @cached_property
     def source_reactions(self) -> dict[int, Reaction]:
         """`reactions` for the `sources`."""
-        solved = dict(self.reactions)
-        for row in self.reactions:
-            if self.sources.moved[row].any():
-                solved[row] = self._solve_plates(self.sources.scene, row) or solved[row]
-        return solved
+        moved = [row for row in self.reactions if self.sources.moved[row].any()]
+        return self.reactions | (self._solve_plates(self.sources.scene, moved) if moved else {})
 
     def _nothing(self) -> Complexes:
         return np.zeros((len(self.scene), len(self.scene.coils), len(self.scene.coils)), dtype=complex)

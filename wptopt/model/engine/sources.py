@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wptopt.arrays import Bools, Floats, Ints
-from wptopt.model.engine.scene import Scene
 from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.pose import GAP, OFFSET_X, OFFSET_Y, matrices
+from wptopt.model.geometry.scene import Scene
 
 if TYPE_CHECKING:
     from wptopt.model.solvers.eddies.equivalent import Equivalent

@@ -17,8 +17,8 @@ from wptopt.model import link
 from wptopt.model.engine import forces
 from wptopt.model.engine.batch import SIDES
 from wptopt.model.engine.ledger import Ledger
-from wptopt.model.engine.scene import Scene
 from wptopt.model.engine.solution import Solution
+from wptopt.model.geometry.scene import Scene
 from wptopt.model.rows import groups
 
 

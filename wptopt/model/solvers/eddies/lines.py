@@ -36,8 +36,7 @@ class Lines:
     def __init__(self, response: Response, distance: float, axisymmetric: bool) -> None:
         self.coil = coil = response.coil
         self.distance = distance
-        self.frequency = response.frequency
-        self.near_distance = response.near_distance
+        self.response = response
         self.polarisability = response.polarisability(node_counts(coil, distance))
         self.nodes = nodes = self.polarisability.nodes
         self._counts = _station_counts(coil, distance, _MOST_LINES // len(nodes.radii))
@@ -59,7 +58,7 @@ class Lines:
     @cached_property
     def mirror(self) -> images.Mirror | None:
         """The plane that stands for this winding's plates, if it has any."""
-        return images.mirror(self.coil, self.frequency, self.distance) if self.coil.backing else None
+        return images.mirror(self.coil, self.response.frequency, self.distance) if self.coil.backing else None
 
     @cached_property
     def targets(self) -> list[Dipoles]:

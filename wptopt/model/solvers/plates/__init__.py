@@ -19,18 +19,9 @@ from wptopt.model.solvers.plates.general import General
 from wptopt.model.solvers.plates.placement import Placement, canonical
 from wptopt.model.solvers.plates.reaction import Air, Isolated, Reaction
 
-__all__ = ["Isolated", "Reaction", "is_coaxial", "solve", "solve_coaxial", "solve_general"]
+__all__ = ["Isolated", "Reaction", "is_coaxial", "solve_coaxial", "solve_general"]
 
 _IDENTITY = np.eye(3)
-
-
-def solve(tx: Assembly, rx: Assembly | None, pose: Pose, frequency: float) -> Reaction:
-    """The plates' share for `tx` and `rx` in `pose`, at `frequency` (Hz; 0 is DC).
-
-    Raises `DesignError` if the sides are closer than the solver can resolve. It does not test for collisions.
-    """
-    method = solve_coaxial if is_coaxial(tx, rx, pose, frequency) else solve_general
-    return method(tx, rx, pose, frequency)
 
 
 def is_coaxial(tx: Assembly, rx: Assembly | None, pose: Pose, frequency: float) -> bool:
@@ -40,7 +31,10 @@ def is_coaxial(tx: Assembly, rx: Assembly | None, pose: Pose, frequency: float) 
 
 
 def solve_coaxial(tx: Assembly, rx: Assembly | None, pose: Pose, frequency: float) -> Reaction:
-    """`solve` by reflection matrices, where `is_coaxial`. It is the quicker method, and resolves narrower gaps."""
+    """The plates' share for `tx` and `rx` in `pose`, at `frequency` (Hz; 0 is DC), by reflection matrices.
+
+    It applies where `is_coaxial`. It is the quicker method, and resolves narrower gaps.
+    """
     coils, pose = _scene(tx, rx, pose, frequency)
     if not _axisymmetric(coils, pose):
         raise ValueError("the coaxial method needs round windings and plates on one axis")
@@ -49,7 +43,10 @@ def solve_coaxial(tx: Assembly, rx: Assembly | None, pose: Pose, frequency: floa
 
 
 def solve_general(tx: Assembly, rx: Assembly | None, pose: Pose, frequency: float) -> Reaction:
-    """`solve` by equivalent sources, for any shapes in any pose."""
+    """The same by equivalent sources, for any shapes in any pose.
+
+    Raises `DesignError` if the sides are closer than it can resolve. It does not test for collisions.
+    """
     coils, pose = _scene(tx, rx, pose, frequency)
     axisymmetric = _axisymmetric(coils, pose)
     if not any(coil.slabs for coil in coils):

@@ -133,10 +133,12 @@ class Coils:
 
     @property
     def dc_resistance(self) -> Floats:
-        """Resistance at DC. In a round turn of trace the current goes as 1/r, elsewhere it is taken as uniform."""
+        """Resistance at DC. The current is uniform, but in a trace it goes as 1/r round a circle, and cuts corners."""
         length = self._metal_length
-        if self.is_trace and not self.sides:
-            radii, turns, _, _, layers = self.winding
+        radii, turns, _, _, layers = self.winding
+        if self.is_trace and self.sides:
+            length = length - turns * layers * shapes.corner_saving(self.sides) * self.width
+        elif self.is_trace:
             width = self.width[:, None]
             # A flat ring has R = 2π / (σ t ln(r_out / r_in)), which is that of uniform current along this length.
             lengths = np.pi * width / np.arctanh(width / (2 * radii))

@@ -28,6 +28,20 @@ def perimeter_factor(sides: int) -> float:
     return 2 * sides * math.tan(math.pi / sides) if sides else 2 * math.pi
 
 
+@cache
+def corner_saving(sides: int) -> float:
+    """By how many of its widths a strip's current shortens one turn, as it cuts the mitred corners.
+
+    A bend by θ has the resistance of (2/π)[ψ(½ + θ/2π) − ψ(½)] squares, 0.559 for a right angle, where the centre line
+    has tan(θ/2). That is the static limit of the E-plane corner in Marcuvitz, Waveguide Handbook, 1951.
+    """
+    if not sides:
+        return 0.0
+    from scipy.special import digamma
+
+    return sides * (math.tan(math.pi / sides) - 2 / math.pi * float(digamma(0.5 + 1 / sides) - digamma(0.5)))
+
+
 def reach(sides: int, radius: Floats, stretch: Floats) -> Floats:
     """How far from the centre an outline extends."""
     if sides == 4:

@@ -4,10 +4,12 @@ A polygon is solved as the circle of the same pitch. At each station, the differ
 circle's acts on it as an outside field.
 """
 
+import math
+
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.model.conductors import Trace
+from wptopt.model.conductors import Trace, Wire
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.solvers.air.loops import Loops, gauss_rule
@@ -26,6 +28,22 @@ def to_corner(coil: Assembly) -> Stations:
     distinct = 2 if coil.stretch else 1
     rule = (1 - from_corner**2 / 2, 2 * from_corner * weights * shapes.SIDES[coil.shape] / distinct)
     return stations.on_polygons(coil, *stations.conductors(coil), [rule] * distinct)
+
+
+def shortened(coil: Assembly, resistance: float, dc_resistance: float) -> float:
+    """A polygon's `resistance` along its centre line, less what its current saves by cutting the corners, Ω.
+
+    A trace saves that share of all of it, as it does at DC. Wire is bent, not mitred, so only its eddy currents do;
+    it counts as the strip with the same spread of metal. The strands of litz cannot.
+    """
+    sides, conductor = shapes.SIDES[coil.shape], coil.conductor
+    turn = shapes.perimeter_factor(sides) * sum(coil.radii) / coil.turns + 4 * coil.stretch
+    share = shapes.corner_saving(sides) * conductor.width / turn
+    if isinstance(conductor, Trace):
+        return resistance * (1 - share)
+    if isinstance(conductor, Wire):
+        return resistance - math.sqrt(3) / 2 * share * (resistance - dc_resistance)
+    return resistance
 
 
 def corner_field(coil: Assembly, places: Stations) -> Floats:

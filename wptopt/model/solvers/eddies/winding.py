@@ -170,7 +170,8 @@ class Response:
             reaction += missed
         lengthening = shapes.perimeter_factor(sides) / (2 * math.pi)
         impedance = self._ohms * (lengthening * system.uniform_impedance + reaction)
-        impedance = complex(max(impedance.real, self._dc_resistance), impedance.imag)
+        resistance = corners.shortened(coil, impedance.real, self._dc_resistance) if sides else impedance.real
+        impedance = complex(max(resistance, self._dc_resistance), impedance.imag)
         return IsolatedEddies(self, impedance, amplitudes, system.section)
 
     def _react(self, places: Stations, field: Complexes | Floats | None) -> tuple[complex, Complexes]:

@@ -4,8 +4,6 @@ A polygon is solved as the circle of the same pitch. At each station, the differ
 circle's acts on it as an outside field.
 """
 
-import math
-
 import numpy as np
 
 from wptopt.arrays import Floats
@@ -42,7 +40,7 @@ def shortened(coil: Assembly, resistance: float, dc_resistance: float) -> float:
     if isinstance(conductor, Trace):
         return resistance * (1 - share)
     if isinstance(conductor, Wire):
-        return resistance - math.sqrt(3) / 2 * share * (resistance - dc_resistance)
+        return resistance - shapes.STRIP_OF_WIRE * share * (resistance - dc_resistance)
     return resistance
 
 

@@ -101,10 +101,7 @@ def solve(
             if not axisymmetric and not len(each.loops.corners):
                 _align(own_frames, others, distance)
         fields = [_uniform_field(number, lines, placed, plates) for number in range(2)]
-        scatterers = [
-            Scatterer(each.polarisability.across, each.polarisability.along, moments, field, np.empty_like(field))
-            for each, moments, field in zip(lines, own, fields, strict=True)
-        ]
+        scatterers = [_scatterer(each, moments, field) for each, moments, field in zip(lines, own, fields, strict=True)]
         inductance = np.empty((len(some), 2, 2), dtype=complex)
         coupled = _UNCOUPLED if is_weak else couplings(lines, placed, plates)
         if not scatter(scatterers[0], scatterers[1], coupled, inductance):
@@ -112,6 +109,11 @@ def solve(
         parts = zip(lines, placed, scatterers, strict=True)
         induced = [Induced(each, at, solved.moments, solved.own) for each, at, solved in parts]
         yield Exchange(some, inductance, induced, is_weak)
+
+
+def _scatterer(lines: Lines, own: Complexes, field: Complexes) -> Scatterer:
+    across, along = lines.polarisability.across, lines.polarisability.along
+    return Scatterer(across, along, lines.smoothing, own, field, np.empty_like(field))
 
 
 def _uniform_field(number: int, lines: list[Lines], frames: list[Frames], plates: Plates | None) -> Complexes:

@@ -9,6 +9,7 @@ import numpy as np
 
 from wptopt.arrays import Complexes, Floats
 from wptopt.compiling import kernel
+from wptopt.model.conductors import Litz, Wire
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.frames import Frames, relative, turn_back
@@ -54,6 +55,20 @@ class Lines:
     def unknowns(self) -> int:
         """How many moments there are in the cross-sections."""
         return 2 * self.roots.size
+
+    @cached_property
+    def smoothing(self) -> Floats:
+        """F of equation (8), (stations, stations): eddy currents are weaker in a field that changes along the turn.
+
+        It has no rows if that makes no difference.
+        """
+        conductor = self.coil.conductor
+        if isinstance(conductor, Litz) or len(self.roots) == 1:
+            return np.zeros((0, 0))
+        width = max(conductor.width, conductor.height) * (shapes.STRIP_OF_WIRE if isinstance(conductor, Wire) else 1)
+        middle = len(self.nodes.radii) // 2
+        turn = math.pi * (self.coil.radii[0] + self.coil.radii[-1] + self.coil.stretch)
+        return _smoothing(turn * self.places.weights[:, middle], width**2 / 10)
 
     @cached_property
     def mirror(self) -> images.Mirror | None:
@@ -107,6 +122,20 @@ def _station_counts(coil: Assembly, distance: float, most: int) -> tuple[int, ..
     by_side = [1 + length / (_SPACING * distance) for length in [side + 2 * coil.stretch, side] * (sides // 2)]
     fit = min(most / sum(by_side), 1.0)
     return tuple(max(math.ceil(fit * count - 1e-9), 2) for count in by_side)
+
+
+@kernel
+def _smoothing(lengths: Floats, reach2: float) -> Floats:
+    """(1 − `reach2` × d²/ds²)⁻¹ round a closed turn, between values that are weighted by the roots of `lengths`."""
+    count = len(lengths)
+    operator = np.eye(count)
+    for i in range(count):
+        j = (i + 1) % count
+        link = reach2 / ((lengths[i] + lengths[j]) / 2)
+        operator[i, i] += link / lengths[i]
+        operator[j, j] += link / lengths[j]
+        operator[i, j] = operator[j, i] = -link / math.sqrt(lengths[i] * lengths[j])
+    return np.ascontiguousarray(np.linalg.inv(operator))
 
 
 @kernel

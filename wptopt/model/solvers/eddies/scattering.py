@@ -26,6 +26,8 @@ class Scatterer(NamedTuple):
     ----------
     across, along
         T, as in `Polarisability`.
+    smoothing
+        F, as in `Lines`.
     own
         (stations, 2, nodes): μ₀, the moments of the isolated winding for one ampere, A·m².
     field
@@ -36,6 +38,7 @@ class Scatterer(NamedTuple):
 
     across: Complexes
     along: Complexes
+    smoothing: Floats
     own: Complexes
     field: Complexes
     moments: Complexes
@@ -96,8 +99,8 @@ def _conjugate_gradients(
     step, direction, cause = np.empty_like(moments), np.zeros_like(moments), np.zeros_like(moments)
     last, enough = 1 + 0j, 0.0
     for number in range(_MAX_STEPS):
-        _polarise(first.across, residual[:split], step[:split])
-        _polarise(second.across, residual[split:], step[split:])
+        _induce(first, residual[:split], step[:split])
+        _induce(second, residual[split:], step[split:])
         product, error = _dot(residual, step)
         if number == 0:
             enough = _TOLERANCE * error
@@ -114,6 +117,15 @@ def _conjugate_gradients(
         _accumulate(residual, length, image)
         last = product
     return False
+
+
+@kernel
+def _induce(winding: Scatterer, field: Complexes, moments: Complexes) -> None:
+    """`moments` = F T `field`."""
+    _polarise(winding.across, field, moments)
+    if len(winding.smoothing):
+        by_station = moments.reshape(len(winding.smoothing), moments.size // len(winding.smoothing)).view(np.float64)
+        np.dot(winding.smoothing, by_station.copy(), by_station)
 
 
 @kernel

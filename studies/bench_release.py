@@ -1,28 +1,29 @@
 """Close pairs and the bundled studies, timed beside an earlier commit.
 
-    python studies/bench_release.py COMMIT [pairs] [STUDY ...]
+    python studies/bench_release.py COMMIT-OR-FOLDER [pairs] [STUDY ...]
 
-Both versions run in turn, on one thread, and the figures are processor time, so other work on the machine matters
-little. Every evaluation of a pair gets new windings and a new gap, with the same plates, as in a search. `impedance`
+Both versions run at once, each on one thread, and the figures are processor time, so that changes in the machine's speed
+hit both alike. Every evaluation of a pair gets new windings and a new gap, with the same plates, as in a search. `impedance`
 asks for the efficiency, and so for the whole matrix; `everything` is what `wptopt eval` computes, forces included. The
 studies are the earlier commit's own files, searched by one worker.
 """
 
 import json
 import os
-import resource
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from timing import print_table
 
 ROOT = Path(__file__).parents[1]
-ROUNDS = 1
+ROUNDS = 5
 
 
 def coil(turns, radius, pitch, conductor, *plates, **keys):
@@ -94,38 +95,49 @@ def time_pairs():
 
 def run(version, *arguments):
     """The output and processor time of Python, with the package in the folder `version`."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
     variables = os.environ | {"PYTHONPATH": str(version), "OMP_NUM_THREADS": "1"}
-    done = subprocess.run([sys.executable, *map(str, arguments)], cwd=version, env=variables, capture_output=True)
-    if done.returncode:
-        sys.exit(done.stderr.decode())
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return done.stdout, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    command = [sys.executable, *map(str, arguments)]
+    process = subprocess.Popen(command, cwd=version, env=variables, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    output = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return output, usage.ru_utime + usage.ru_stime
 
 
-def time_study(version, study):
+def search(study, version):
+    """The processor time of one search, and its number of evaluations."""
     with tempfile.TemporaryDirectory() as folder:
-        return run(version, "-m", "wptopt", "run", study, "--out", folder, "--workers", 1)[1]
+        _, seconds = run(version, "-m", "wptopt", "run", study, "--out", folder, "--workers", 1)
+        return seconds, json.loads(Path(folder, "run.json").read_text(encoding="utf-8"))["evaluations"]
+
+
+def compare(earlier, wanted):
+    versions = earlier, ROOT
+    with ThreadPoolExecutor(2) as pool:
+        rounds = [  # the first also compiles the kernels
+            list(pool.map(lambda each: json.loads(run(each, Path(__file__).resolve(), "--pairs")[0]), versions))
+            for _ in range(ROUNDS if not wanted or "pairs" in wanted else 1)
+        ]
+        for name in rounds[0][0] if len(rounds) > 1 else ():
+            old, new = (min(each[version][name] for each in rounds) for version in range(2))
+            yield name, f"{1e3 * old:.3g} ms", f"{1e3 * new:.3g} ms", f"{new / old:.2f}"
+        for study in sorted(earlier.glob("configs/*.yaml")):
+            if not wanted or study.stem in wanted:
+                old, new = pool.map(partial(search, study), versions)
+                cells = (f"{seconds:.1f} s, {count:,} designs" for seconds, count in (old, new))
+                yield study.stem, *cells, f"{new[0] / old[0]:.2f}"
 
 
 def main(commit, *wanted):
     with tempfile.TemporaryDirectory() as folder:
-        earlier = Path(commit) if Path(commit).is_dir() else Path(folder)
-        if not Path(commit).is_dir():
+        earlier = Path(commit)
+        if not earlier.is_dir():
             archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
             subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        versions, rows = (earlier, ROOT), []
-        if not wanted or "pairs" in wanted:
-            rounds = [[json.loads(run(each, __file__, "--pairs")[0]) for each in versions] for _ in range(ROUNDS)]
-            for name in rounds[0][0]:
-                old, new = (min(each[version][name] for each in rounds) for version in range(2))
-                rows.append((name, f"{1e3 * old:.3g} ms", f"{1e3 * new:.3g} ms", f"{new / old:.2f}"))
-        for study in sorted(earlier.glob("configs/*.yaml")):
-            if not wanted or study.stem in wanted:
-                # The least of two runs, since the first may have to compile.
-                old, new = (min(time_study(each, study) for _ in range(2)) for each in versions)
-                rows.append((study.stem, f"{old:.1f} s", f"{new:.1f} s", f"{new / old:.2f}"))
-        print_table(["work", "earlier", "now", "ratio"], rows)
+            earlier = Path(folder)
+        print_table(["work", "earlier", "now", "ratio"], list(compare(earlier.resolve(), wanted)))
 
 
 if __name__ == "__main__":

@@ -68,7 +68,7 @@ _DOUBTS = {
     ),
     "unresolved_exchange": (
         "the windings are too close for their eddy currents to be resolved: below a gap of {enough:2 m}, resistances "
-        "may be off by more than 5 % and inductances by more than 1 %"
+        "may be off by more than 5 %, inductances by more than 1 %, and forces by far more"
     ),
     "wide_trace_force": "the coils are very close for so wide a trace: the force may be off by more than 1 %",
     # Plates

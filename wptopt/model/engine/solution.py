@@ -191,16 +191,16 @@ class Solution:
             if min(places := which[:, row].tolist()) < 0:  # a winding has been refused
                 continue
             windings = [found[place].eddies for found, place in zip(self.isolated, places, strict=True)]
-            case = rows, float(distances[row]), bool(scene.axisymmetric[row]), self.reactions.get(row)
-            self.attempt(rows, "", self._collect, exchange.solve(windings, scene.frames, *case), change)
-            if self.ledger.explain:
-                enough = exchange.least_distance(windings, float(distances[row]))
-                self.note(rows[apart[rows] < enough], Diagnostic.of("unresolved_exchange", "gap", enough=enough))
+            case = rows, apart, float(distances[row]), bool(scene.axisymmetric[row]), self.reactions.get(row)
+            self.attempt(rows, "", self._collect, exchange.solve(windings, scene.frames, *case), apart, change)
         return change
 
-    def _collect(self, solutions: Iterator[Exchange], change: Complexes) -> None:
+    def _collect(self, solutions: Iterator[Exchange], apart: Floats, change: Complexes) -> None:
         for solved in solutions:
             change[solved.rows] = solved.inductance
+            if self.ledger.explain:
+                doubt = Diagnostic.of("unresolved_exchange", "gap", enough=solved.enough)
+                self.note(solved.rows[apart[solved.rows] < solved.enough], doubt)
             if self.ledger.forces or self.ledger.explain:
                 self._kept.append(solved)
 

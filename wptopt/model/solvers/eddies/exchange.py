@@ -46,13 +46,15 @@ class Induced(NamedTuple):
 class Exchange(NamedTuple):
     """The solution for some `rows` of a batch of poses.
 
-    `inductance` (rows, 2, 2) is what adds to that of the isolated windings, H: Z gains jω times it.
+    `inductance` (rows, 2, 2) is what adds to that of the isolated windings, H: Z gains jω times it. It is
+    doubted where the windings' centres are less than `enough` (m) apart.
     """
 
     rows: Ints
     inductance: Complexes
     induced: Sequence[Induced]
     is_weak: bool
+    enough: float
 
     def induced_share(self, currents: Complexes) -> Floats:
         """The moment of what the sides induce in each other, over that of their `currents` (rows, 2)."""
@@ -71,28 +73,26 @@ def resolved_distance(distance: Floats, size: Floats) -> Floats:
     return np.asarray(size * 2 ** (np.floor(2 * np.log2(distance / size) + 1e-9) / 2))
 
 
-def least_distance(windings: Sequence[IsolatedEddies], distance: float) -> float:
-    """Below which the solution for about this `distance` is doubted, m."""
-    if max(lines_of(each.response, distance, False).strength for each in windings) < _WEAK:
-        return 0.0
-    return max(limits.least_resolved_distance(each.response.coil) for each in windings)
-
-
 def solve(
     windings: Sequence[IsolatedEddies],
     frames: Sequence[Frames],
     rows: Ints,
+    apart: Floats,
     distance: float,
     axisymmetric: bool,
     plates: Plates | None,
 ) -> Iterator[Exchange]:
     """Two `windings` in those `rows` of their `frames`, as many at a time as fit in memory.
 
-    Their conductors stay at least `distance` apart, centre to centre. With `plates` there is one row.
+    In each of the frames their conductors are at least `apart` (m), centre to centre. In these rows that rounds down to
+    `distance`. With `plates` there is one row.
     """
     lines = [lines_of(each.response, distance, axisymmetric) for each in windings]
     own = [each.moments_on(at.polarisability) * at.roots[:, None] for each, at in zip(windings, lines, strict=True)]
     is_weak = max(each.strength for each in lines) < _WEAK
+    resolved = 0.0 if is_weak else max(limits.least_resolved_distance(each.coil) for each in lines)
+    thickness = sum(min(each.coil.conductor.width, each.coil.conductor.height) for each in lines)
+    enough = max(resolved, *(each.response.least_clearance + thickness / 2 for each in lines))
     most = max(_ENTRIES // (lines[0].unknowns * lines[1].unknowns), 1)
     for start in range(0, len(rows), most):
         some = rows[start : start + most]
@@ -100,7 +100,11 @@ def solve(
         for each, (own_frames, others) in zip(lines, (placed, placed[::-1]), strict=True):
             if not axisymmetric and not len(each.loops.corners):
                 _align(own_frames, others, distance)
-        fields = [_uniform_field(number, lines, placed, plates) for number in range(2)]
+        fields = [_plates_field(number, lines[number], placed[number], plates) for number in range(2)]
+        if distance < resolved:  # nodes that come closer than they lie apart would give any result: hold them off
+            placed[1].origins[:, 2] += np.maximum(resolved - apart[some], 0)
+        for this, other in ((0, 1), (1, 0)):
+            fields[this][..., other] += lines[this].field_of(placed[this], lines[other].loops, placed[other])
         scatterers = [_scatterer(each, moments, field) for each, moments, field in zip(lines, own, fields, strict=True)]
         inductance = np.empty((len(some), 2, 2), dtype=complex)
         coupled = _UNCOUPLED if is_weak else couplings(lines, placed, plates)
@@ -108,7 +112,7 @@ def solve(
             raise DesignError("gap", "the eddy currents of windings this close did not converge; widen the gap")
         parts = zip(lines, placed, scatterers, strict=True)
         induced = [Induced(each, at, solved.moments, solved.own) for each, at, solved in parts]
-        yield Exchange(some, inductance, induced, is_weak)
+        yield Exchange(some, inductance, induced, is_weak, enough)
 
 
 def _scatterer(lines: Lines, own: Complexes, field: Complexes) -> Scatterer:
@@ -116,17 +120,13 @@ def _scatterer(lines: Lines, own: Complexes, field: Complexes) -> Scatterer:
     return Scatterer(across, along, lines.smoothing, own, field, np.empty_like(field))
 
 
-def _uniform_field(number: int, lines: list[Lines], frames: list[Frames], plates: Plates | None) -> Complexes:
-    """b of equation (10): on one winding's lines, the field of the uniform currents that it lacks in isolation."""
-    target, at = lines[number], frames[number]
-    stations, nodes = target.roots.shape
-    field = np.zeros((len(at.origins), stations, 3, nodes, len(lines)), dtype=complex)
-    for other, source in enumerate(lines):
-        if other != number:
-            field[..., other] = target.field_of(at, source.loops, frames[other])
+def _plates_field(number: int, lines: Lines, at: Frames, plates: Plates | None) -> Complexes:
+    """The plates' part of b in equation (10), shape (m, stations, 3, nodes, ports)."""
+    stations, nodes = lines.roots.shape
+    field = np.zeros((len(at.origins), stations, 3, nodes, 2), dtype=complex)
     if plates is not None:
-        points = at.outwards(target.places.points.reshape(-1, 3))[0]
-        field[0] += target.local(at.field_inwards(plates.exchange_field(number, points)))
+        points = at.outwards(lines.places.points.reshape(-1, 3))[0]
+        field[0] = lines.local(at.field_inwards(plates.exchange_field(number, points)))
     return field
 
 

@@ -13,8 +13,12 @@ _THICK, _WIDE = 0.05, 0.4
 """Bounds on the conductor's width × height, and on its width², over the square of the turns' radius."""
 _CORNERS = 0.04
 """Bound on the conductor's width over the turns' radius and the number of sides."""
-_SIZE_OVER_DISTANCE, _WIDTH_OVER_DISTANCE = 60, 5
-"""Beyond these, the limits on nodes, stations and sites show as more than 2 % in the resistance."""
+_SIZE_OVER_DISTANCE = 60
+"""Beyond this, the limit on stations shows as more than 2 % in the resistance."""
+_SPREAD_OVER_DISTANCE, _FEWEST_CONDUCTORS = 24, 4
+"""The same for the limits on nodes, which must lie closer together than the windings, and on those of one conductor."""
+_CLEARANCE = 0.15
+"""Of a solid conductor's thickness. A skin depth counts as clearance."""
 
 
 def diagnostics(coil: Assembly, frequency: float, depth: float) -> list[Diagnostic]:
@@ -37,10 +41,19 @@ def diagnostics(coil: Assembly, frequency: float, depth: float) -> list[Diagnost
 
 
 def least_resolved_distance(coil: Assembly) -> float:
-    """How far the other winding must stay, centre to centre, for the exchange with this one to be resolved, m."""
+    """How far the other winding must stay, centre to centre, for this one's nodes and stations to resolve it, m."""
     conductor = coil.conductor
     size = coil.radii[-1] + max(coil.stretch, 0)
-    return max(size / _SIZE_OVER_DISTANCE, max(conductor.width, conductor.height) / _WIDTH_OVER_DISTANCE)
+    spread = max(conductor.width, conductor.height) * max(coil.turns * min(coil.layers, 2), _FEWEST_CONDUCTORS)
+    return max(size / _SIZE_OVER_DISTANCE, spread / _SPREAD_OVER_DISTANCE)
+
+
+def least_resolved_clearance(coil: Assembly, depth: float) -> float:
+    """The same between the surfaces, for its few multipoles to resolve how current crowds towards the other, m."""
+    conductor = coil.conductor
+    if isinstance(conductor, Litz):
+        return 0.0
+    return _CLEARANCE * min(conductor.width, conductor.height) - depth
 
 
 def near_distance(coil: Assembly, depth: float) -> float:

@@ -11,7 +11,7 @@ from wptopt.arrays import Complexes
 from wptopt.diagnostics import Diagnostic
 from wptopt.errors import DesignError
 from wptopt.formulas._loop import MU0
-from wptopt.model.conductors import Conductor, Trace
+from wptopt.model.conductors import Conductor, Litz, Trace
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.solvers.eddies import limits
 from wptopt.model.solvers.eddies import round as round_section
@@ -21,7 +21,7 @@ from wptopt.model.solvers.eddies.system import MAX_UNKNOWNS
 
 _ENOUGH = 0.6
 """The share of the wanted order that still converges R to about 2 %."""
-_MOST_SITES = 6
+_MOST_SITES = 12
 
 
 class Resolution(NamedTuple):
@@ -41,7 +41,7 @@ class Resolution(NamedTuple):
     def most_sites(self) -> int:
         """At how many points of the section the field of another winding is sampled."""
         thin, long = sorted((self.conductor.width, self.conductor.height))
-        return int(min(1 + long / thin, max(self.orders) + 1, _MOST_SITES))
+        return int(min(3 + long / thin, _MOST_SITES)) if not isinstance(self.conductor, Litz) else 2
 
     def section(self, *, flat: bool) -> Section:
         """The conductor's section; if `flat`, only with the modes that a single layer in air excites."""

@@ -131,6 +131,11 @@ class Response:
         """How far from the conductors the `Equivalent` winding starts to hold, m."""
         return limits.near_distance(self.coil, self._resolution.skin_depth)
 
+    @property
+    def least_clearance(self) -> float:
+        """How far another winding's surface must stay from this one's for the model to hold, m."""
+        return limits.least_resolved_clearance(self.coil, self._resolution.skin_depth)
+
     def isolated(self, plates: OwnPlates | None = None) -> IsolatedEddies:
         """The winding in its own field and that of its own `plates`."""
         key = None if plates is None else plates.key

@@ -10,15 +10,20 @@ from pathlib import Path
 import pytest
 
 from wptopt.config import load
+from wptopt.diagnostic_codes import CODES
 from wptopt.model.engine.metrics import METRICS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def read(page):
     return page.read_text(encoding="utf-8")
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def run_commands(code):
@@ -31,7 +36,7 @@ def run_commands(code):
                 assert done.returncode == 0, (command, done.stderr)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "```" in read(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if "```" in read(page)], ids=name_of)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "configs", "configs")
@@ -48,7 +53,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
             load(file)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     text = BLOCK.sub("", read(page))
     broken = [name for name in re.findall(r"\b(?:studies|configs|tests)/[\w/.]*\w", text) if not (ROOT / name).exists()]
@@ -62,7 +67,13 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in read(PAGES[0])] == []
+    assert [name for name in map(name_of, PAGES[1:]) if f"({name})" not in read(PAGES[0])] == []
+
+
+def test_the_diagnostics_page_gives_each_code_a_kind_a_cause_and_a_remedy():
+    page = read(ROOT / "docs" / "diagnostics.md")
+    rows = re.findall(r"^\| `(\w+)` \| (doubt|advice) \| [^|]+ \| [^|]+ \|$", page, re.MULTILINE)
+    assert sorted(rows) == sorted((name, "doubt" if code.is_doubt else "advice") for name, code in CODES.items())
 
 
 def test_the_metrics_page_is_the_table():

@@ -71,10 +71,14 @@ def test_bad_ranges_are_explained(vary, message):
 def test_a_link_stays_as_tuned_unless_retuned():
     design = DESIGN | {"gap": "40 mm", "frequency": "200 kHz", "link": {"topology": "series-series", "power": "1 W"}}
     vary, names = {"frequency": "100kHz:400kHz:3:log"}, ["tx.capacitance", "link.load", "input_phase"]
+    names += ["tx.resistance", "rx.resistance", "mutual_resistance", "mutual_inductance"]
     held, retuned = (wptopt.sweep(design, vary, metrics=names, retune=retune) for retune in (False, True))
     assert held["tx.capacitance"].nunique() == held["link.load"].nunique() == 1
-    assert np.sign(held["input_phase"].round(6)).tolist() == [-1, 0, 1]
-    assert retuned["input_phase"].tolist() == pytest.approx([0, 0, 0], abs=1e-9)
+    # With both sides at resonance, the source sees R₁ − Z₁₂² / (R₂ + load).
+    z12 = retuned["mutual_resistance"] + 2j * np.pi * retuned["frequency"] * retuned["mutual_inductance"]
+    phase = np.angle(retuned["tx.resistance"] - z12**2 / (retuned["rx.resistance"] + retuned["link.load"]))
+    assert retuned["input_phase"].tolist() == pytest.approx(phase, abs=1e-9)
+    assert np.sign((held["input_phase"] - phase).round(6)).tolist() == [-1, 0, 1]
 
 
 @pytest.mark.parametrize(("flags", "told"), [((), "stay as tuned"), (("--retune",), "tuned anew")])

@@ -3,6 +3,7 @@
 Codes are public, since ``search.avoid`` takes them: never rename one. docs/diagnostics.md lists them.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -104,6 +105,18 @@ _DOUBTS = {
         "the receiver filters the rectifier's harmonics too little for first-harmonic analysis: check the power and "
         "input phase in a transient simulation"
     ),
+    "dc_source_voltage": (
+        "link.source_voltage is given as DC, but is taken as the RMS of a sine; a full bridge makes 0.9 of its supply "
+        "voltage, and a half bridge 0.45"
+    ),
+    # Sweeps, comparisons and stored runs
+    "unbuildable_points": "{count:,.0f} of {total:,.0f} points cannot be built and are empty; first {first}",
+    "estimated_capacitance": "above {start:2 Hz}, L and R depend on self-capacitance, which the model only estimates",
+    "other_coil_in_place": (
+        "{part} is modelled with {other} in place and open; by itself it has {inductance:+.1f %} in L and "
+        "{resistance:+.1f %} in R. If it was measured without {other}, compare with a design that has only this coil"
+    ),
+    "stored_warning": "{text}",
 }
 
 _ADVICE = {
@@ -117,3 +130,28 @@ _ADVICE = {
 }
 
 CODES = {code: Code(code in _DOUBTS, template) for code, template in (_DOUBTS | _ADVICE).items()}
+
+_NEVER_IN_A_SEARCH = (
+    "inside_conductor",
+    "unbuildable_points",
+    "estimated_capacitance",
+    "other_coil_in_place",
+    "stored_warning",
+)
+AVOIDABLE = tuple(code for code in CODES if code not in _NEVER_IN_A_SEARCH)
+"""The codes that ``search.avoid`` takes."""
+
+# A diagnostic concerns a result that was computed. These are the metrics, as patterns, that bring each one to light.
+_IMPEDANCE = ("?x.inductance", "?x.resistance", "mutual_inductance", "min(coupling)")
+_REVEALED_BY = {
+    **dict.fromkeys(("eddy_force", "wide_trace_force"), ("force", "min(force)")),
+    **dict.fromkeys(("probe_near_conductor", "probe_screened", "probe_induced"), ("field.*", "max(field.*)")),
+    **dict.fromkeys(
+        ("harmonics", "uncoupled", "frequency_splitting", "filter_voltage"), ("efficiency", "min(efficiency)")
+    ),
+}
+
+
+def revealing(codes: Iterable[str]) -> tuple[str, ...]:
+    """Patterns of the metrics that must be computed to know whether a design raises `codes`."""
+    return tuple(dict.fromkeys(pattern for code in sorted(codes) for pattern in _REVEALED_BY.get(code, _IMPEDANCE)))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from string import Formatter
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from wptopt.diagnostic_codes import CODES
+from wptopt.diagnostic_codes import AVOIDABLE, CODES
 from wptopt.notation import engineering
+
+_Place = TypeVar("_Place", bound=Hashable)
 
 
 class Span(NamedTuple):
@@ -27,7 +29,7 @@ class Diagnostic(NamedTuple):
     part
         What it concerns, as the path of a key or metric: ``tx``, ``link``, ``field.bystander``.
     figures
-        The names and values that its message takes.
+        The names and values that its message takes. One called ``at`` is the frequency at which a sweep met it.
     """
 
     code: str
@@ -53,11 +55,64 @@ class Diagnostic(NamedTuple):
     @property
     def message(self) -> str:
         """The diagnostic in words."""
-        return _Wording().format(CODES[self.code].template, part=self.part, **dict(self.figures))
+        figures = dict(self.figures)
+        template = "at {at:4 Hz}: " * ("at" in figures) + CODES[self.code].template
+        return _Wording().format(template, part=self.part, **figures)
+
+    @property
+    def labelled(self) -> str:
+        """The message, and after it the code if ``search.avoid`` takes it."""
+        return f"{self.message} [{self.code}]" if self.code in AVOIDABLE else self.message
 
     def on(self, part: str) -> Diagnostic:
         """The same, about `part`."""
         return self._replace(part=part)
+
+    def at(self, frequency: float) -> Diagnostic:
+        """The same, saying at which frequency (Hz) it holds, unless it does already."""
+        if "frequency" in dict(self.figures):
+            return self
+        return self._replace(figures=(*self.figures, ("at", Span(frequency, frequency))))
+
+    def described(self) -> dict[str, str | bool]:
+        """As ``eval --json`` prints it."""
+        return {"code": self.code, "part": self.part, "message": self.message, "is_doubt": self.is_doubt}
+
+    def record(self) -> dict[str, Any]:
+        """As a run folder stores it, in JSON."""
+        return {"code": self.code, "part": self.part, "figures": dict(self.figures)}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Diagnostic:
+        """The inverse of `record`."""
+        figures = record["figures"].items()
+        spans = ((name, each if isinstance(each, str) else Span(*map(float, each))) for name, each in figures)
+        return cls(record["code"], record["part"], tuple(spans))
+
+
+def messages(diagnostics: Iterable[Diagnostic]) -> list[str]:
+    """Doubts and advice alike in words, as the public ``warnings`` lists hold them."""
+    return [each.message for each in diagnostics]
+
+
+def doubts(diagnostics: Iterable[Diagnostic]) -> list[str]:
+    """The doubts in words."""
+    return [each.message for each in diagnostics if each.is_doubt]
+
+
+def advice(diagnostics: Iterable[Diagnostic]) -> list[str]:
+    """The advice in words."""
+    return [each.message for each in diagnostics if not each.is_doubt]
+
+
+def by_kind(found: Iterable[tuple[_Place, Diagnostic]]) -> list[tuple[Diagnostic, list[_Place]]]:
+    """Pairs of place and diagnostic as one `merged` diagnostic of each kind with its places, the commonest first."""
+    pairs = list(found)
+    places: dict[tuple[str, ...], dict[_Place, None]] = {}
+    for place, each in pairs:
+        places.setdefault(each.kind, {})[place] = None
+    kinds = [(each, list(places[each.kind])) for each in merged(each for _, each in pairs)]
+    return sorted(kinds, key=lambda kind: -len(kind[1]))
 
 
 def merged(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from wptopt.arrays import Floats
     from wptopt.config import Study
+    from wptopt.diagnostics import Diagnostic
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,10 +36,15 @@ class Run:
         Without objectives, the design whose least margin to a constraint is widest.
     extremes
         For each objective's metric, the id of the design that is best in it.
+    diagnostics
+        Doubts and advice, by id, for the designs that have any. Each has a ``code``, ``part``, ``message`` and
+        ``is_doubt``.
     warnings
-        The model's warnings, by id, for the designs that have any.
+        Their messages.
     stop_reason
         Why the search stopped, as a sentence.
+    finished
+        False if the search was interrupted, and can be resumed.
     evaluations, seconds
         The search's effort, summed over resumptions.
     seed
@@ -60,7 +66,9 @@ class Run:
     knee: int
     extremes: dict[str, int]
     warnings: dict[int, list[str]] = field(repr=False)
+    diagnostics: dict[int, list[Diagnostic]] = field(repr=False, default_factory=dict)
     stop_reason: str
+    finished: bool = True
     evaluations: int
     seconds: float
     seed: int
@@ -95,7 +103,8 @@ class InfeasibleError(Exception):
     Attributes
     ----------
     failed
-        The constraints that the nearest design fails, as the study writes them. Empty if nothing could be built.
+        The constraints that the nearest design fails, as the study writes them, then ``avoid: CODE`` for each avoided
+        code that it raises. Empty if nothing could be built.
     nearest
         The nearest design's variables and metrics, SI.
     """

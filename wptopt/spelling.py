@@ -36,8 +36,8 @@ def _is_slip(typed: str, word: str) -> bool:
         return True
     distance = _edit_distance(typed, word)
     if len(word) <= _SHORT:  # only a doubled letter, or two that changed places
-        same_letters = set(typed) == set(word) and (len(typed) > len(word) or sorted(typed) == sorted(word))
-        return distance == 1 and same_letters and len(word) > 1
+        doubled = any(typed == word[: place + 1] + word[place:] for place in range(len(word)))
+        return len(word) > 1 and (doubled or (distance == 1 and sorted(typed) == sorted(word)))
     if typed[0] != word[0]:  # another first letter makes another word: weight and height, conductance and inductance
         return distance == 1 and typed[1:] != word[1:]
     return distance <= (2 if len(word) >= _LONG else 1)

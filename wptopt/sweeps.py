@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,11 +20,11 @@ from wptopt.config.leaves import check_bounds
 from wptopt.config.loading import Config
 from wptopt.config.units import parse_quantity
 from wptopt.config.variables import grid
+from wptopt.diagnostics import Diagnostic, doubts, merged
 from wptopt.errors import DesignError, InputError
 from wptopt.files import replacing, write_atomically
 from wptopt.model.engine.single import emit
 from wptopt.notation import engineering
-from wptopt.warning_kinds import distinct_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,14 +64,16 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each point: the varied keys, then the metrics. These are NaN where the design cannot be built,
-        which comes with a `ModelWarning`, as does a model outside its range.
+        which comes with a `ModelWarning`, as does every doubt. ``attrs["diagnostics"]`` lists doubts and advice as
+        `wptopt.evaluate` does.
     """
     if out is not None:
         check_folder(Path(out))
     result = compute(load_design(design), vary, metrics, retune=retune)
     if out is not None:
         result.write(Path(out))
-    emit(result.warnings)
+    emit(doubts(result.diagnostics))
+    result.frame.attrs["diagnostics"] = [each.described() for each in result.diagnostics]
     return result.frame
 
 
@@ -82,7 +85,7 @@ class Sweep:
     frame: pd.DataFrame
     varied: list[str]
     shown: list[str]
-    warnings: list[str]
+    diagnostics: list[Diagnostic]
     tuning: str
 
     def write(self, folder: Path) -> None:
@@ -96,7 +99,7 @@ class Sweep:
                 stream.write("".join(",".join(row) + "\n" for row in zip(*cells, strict=True)).encode())
         units = {name: self.study.unit(name) for name in self.varied + self.shown}
         drawn = self.frame[self.varied + self.shown]
-        page = sweep_page(self.study.name, drawn, self.varied, units, self.warnings, note=self.tuning)
+        page = sweep_page(self.study.name, drawn, self.varied, units, self.diagnostics, note=self.tuning)
         write_atomically(folder / REPORT, page)
 
 
@@ -147,7 +150,7 @@ def compute(
     for row, column in enumerate(np.meshgrid(*levels.values(), indexing="ij", copy=False)):
         table[row] = column.ravel()
     try:
-        warnings = _fill(study, list(levels), names, table, retune, progress)
+        diagnostics = _fill(study, list(levels), names, table, retune, progress)
     except DesignError as error:
         mend = f"vary one of those, or give {error.key} in the file in place of one"
         mend = mend if error.key in levels else "remove it from the file"
@@ -155,20 +158,20 @@ def compute(
     frame = pd.DataFrame(table.T, columns=[*levels, *names], copy=False)
     moving = [name for name, row in zip(names, table[len(levels) :], strict=True) if _moves(row)]
     tuning = "" if "link" not in study.tree else _RETUNED if retune else _HELD
-    return Sweep(study, frame, list(levels), moving if metrics is None and moving else names, warnings, tuning)
+    return Sweep(study, frame, list(levels), moving if metrics is None and moving else names, diagnostics, tuning)
 
 
 def _fill(
     study: Study, paths: list[str], names: list[str], table: Floats, retune: bool, progress: Callable[[float], None]
-) -> list[str]:
-    """Evaluate the points in the first rows of `table` into its other rows, and return the warnings."""
+) -> list[Diagnostic]:
+    """Evaluate the points in the first rows of `table` into its other rows, and return the diagnostics."""
     points, nominal = table[: len(paths)], study.design()
     varying = study.with_variables({path: (row.min(), row.max()) for path, row in zip(paths, points, strict=True)})
     tuning = None if retune else nominal.tuned_link()
     turns = [coil.turns for coil in (nominal.tx, nominal.rx) if coil]
     turns += [int(row.max()) for path, row in zip(paths, points, strict=True) if path.endswith(".turns")]
     size = max(int(min(_CHUNK_POINTS, _CHUNK_TURNS / max(turns), _CHUNK_SECONDS / nominal.cost(names))), 1)
-    warnings: list[str] = []
+    diagnostics: list[Diagnostic] = []
     refused, first_refusal = 0, ""
     for start in range(0, table.shape[1], size):
         progress(start / table.shape[1])
@@ -176,7 +179,7 @@ def _fill(
         outcome = varying.evaluate(x, names, explain=True, tuning=tuning)
         for row, name in enumerate(names, len(paths)):
             table[row, start : start + size] = outcome.values[name]
-        warnings = distinct_warnings([warnings, *outcome.warnings])
+        diagnostics = merged(chain(diagnostics, *filter(None, outcome.diagnostics)))
         if len(faulty := np.flatnonzero(outcome.fault)) and not refused:
             settings = zip(paths, x[faulty[0]], strict=True)
             place = ", ".join(f"{path} {engineering(value, study.unit(path))}" for path, value in settings)
@@ -185,10 +188,9 @@ def _fill(
     if refused == table.shape[1]:
         raise InputError(f"no point of the sweep can be built; {first_refusal}")
     if refused:
-        warnings.append(
-            f"{refused:,} of {table.shape[1]:,} points cannot be built and are empty; first {first_refusal}"
-        )
-    return warnings
+        counts = {"count": refused, "total": table.shape[1]}
+        diagnostics.append(Diagnostic.of("unbuildable_points", "sweep", **counts, first=first_refusal))
+    return merged(diagnostics)
 
 
 def _levels(path: str, values: ArrayLike) -> Floats:

@@ -26,7 +26,7 @@ def test_json_is_flat_and_in_si(wptopt, design):
     values = strict_json(result.out)
     assert (result.status, result.err) == (0, "")
     assert values == evaluate("pair.yaml")
-    assert values.pop("warnings") == []
+    assert values.pop("warnings") == values.pop("diagnostics") == []
     assert {type(value) for value in values.values()} == {float}
     dipoles = MU0 * math.pi * 0.05**4 / 2
     assert values["mutual_inductance"] == pytest.approx(dipoles, rel=0.01)
@@ -59,9 +59,11 @@ def test_constraints_get_a_verdict_and_no_exit_status(wptopt, design):
 
 
 def test_a_tuned_link_shows_no_rounding_noise(wptopt, design):
-    file = design("frequency: 1 MHz\nlink: {power: 1 mW}\nenvelope: {gap: [0, 0.1 m]}\n")
+    """This topology is tuned to zero phase, whatever the mutual resistance."""
+    file = design("frequency: 1 MHz\nlink: {topology: series-parallel, power: 1 mW}\nenvelope: {gap: [0, 0.1 m]}\n")
     nominal, _, envelope = map(rows, wptopt("eval", file).out.split("\n\n"))
     assert nominal["input_phase"] == ["0°"]
+    assert "mutual_resistance" in nominal
     assert envelope["output_power"] == ["1 mW", "1 mW", "1 mW", "0"]
     assert envelope["coupling"][2] == nominal["coupling"][0]
     assert "force_x" not in envelope
@@ -69,7 +71,7 @@ def test_a_tuned_link_shows_no_rounding_noise(wptopt, design):
 
 def test_chosen_metrics(wptopt, design):
     out = wptopt("eval", design(), "--json", "--metric", "TX.Inner Radius", "--metric", "tx.pitch").out
-    assert strict_json(out) == {"tx.inner_radius": 0.05, "tx.pitch": None, "warnings": []}
+    assert strict_json(out) == {"tx.inner_radius": 0.05, "tx.pitch": None, "warnings": [], "diagnostics": []}
     assert rows(wptopt("eval", "pair.yaml", "--metric", "tx.pitch").out)["tx.pitch"] == ["undefined"]
     refused = wptopt("eval", "pair.yaml", "--metric", "efficiency")
     assert (refused.status, "needs a frequency" in refused.err) == (2, True)
@@ -80,6 +82,9 @@ def test_warnings_go_to_stderr_and_into_the_json(wptopt, design):
     warnings = strict_json(result.out)["warnings"]
     assert warnings
     assert (result.status, result.err) == (0, "".join(f"warning: {text}\n" for text in warnings))
+    listed = strict_json(result.out)["diagnostics"]
+    assert [each["message"] for each in listed] == warnings
+    assert ("high_frequency", "rx", True) in [(each["code"], each["part"], each["is_doubt"]) for each in listed]
 
 
 @pytest.mark.parametrize(

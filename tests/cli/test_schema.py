@@ -25,6 +25,14 @@ def test_it_is_a_valid_schema(validator):
     assert validator.is_valid(PAIR)
 
 
+@pytest.mark.parametrize("avoid", ["all", [], ["saturation", "harmonics"]], ids=str)
+def test_the_schema_and_the_reader_both_take_codes_to_avoid(validator, avoid):
+    study = load(PAIR | {"search": {"avoid": avoid}})
+    validator.validate(PAIR | {"search": {"avoid": avoid}})
+    validator.validate(study.resolved())
+    assert load(study.resolved()) == study
+
+
 @pytest.mark.parametrize("file", FILES, ids=lambda path: path.stem)
 def test_bundled_files_and_their_resolved_forms_are_valid(validator, file):
     validator.validate(yaml.safe_load(file.read_text(encoding="utf-8")))
@@ -46,6 +54,8 @@ def test_bundled_files_and_their_resolved_forms_are_valid(validator, file):
         {"objectives": [{"improve": "coupling"}]},
         {"constraints": ["coupling"]},
         {"search": {"seed": {"min": 1, "max": 2}}},
+        {"search": {"avoid": ["everything"]}},
+        {"search": {"avoid": [{"choices": ["all"]}]}},
     ],
     ids=str,
 )

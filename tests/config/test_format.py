@@ -31,7 +31,7 @@ def meaning(study):
         "last": {path: f"{value:.12g}" for path, value in study.inputs([v.high for v in study.variables]).items()},
         "objectives": {goal.metric: goal.maximize for goal in study.objectives},
         "constraints": {goal.metric: f"{goal.low:.12g} {goal.high:.12g} {goal.strict}" for goal in study.constraints},
-        "search": {name: value for name, value in asdict(study.search).items() if value is not None},
+        "search": {name: value for name, value in asdict(study.search).items() if value not in (None, ())},
     }
 
 
@@ -48,7 +48,9 @@ def paths(data, path=""):
 
 @pytest.mark.parametrize("file", RELEASED, ids=lambda file: f"{file.parent.name}/{file.stem}")
 def test_released_files_keep_their_meaning(file):
-    assert meaning(load(file)) == json.loads(file.with_suffix(".json").read_text(encoding="utf-8"))
+    assert json.loads(json.dumps(meaning(load(file)))) == json.loads(
+        file.with_suffix(".json").read_text(encoding="utf-8")
+    )
 
 
 def test_released_files_use_every_key():

@@ -113,7 +113,6 @@ def test_another_word_gets_no_hint(path, value):
         ("tx.backing.material", "steel"),
         ("link.load", "3.7 V"),
         ("envelope.gap", ["-5 %", "5 %"]),
-        ("constraints", ["mutual_resistance < 1 ohm"]),
         ("constraints", ["max(rx.temperature) < 60 degC"]),
         ("constraints", ["loss.coin < 1 W"]),
         ("constraints", ["share(efficiency >= 90 %) >= 99 %"]),
@@ -154,3 +153,7 @@ def test_a_supply_voltage_given_for_the_sine_is_pointed_out(typed):
     plain, direct = (evaluate(design | {"link": {"source_voltage": volts}}) for volts in ("24 V", typed))
     assert direct["output_power"] == plain["output_power"]
     assert ["RMS of a sine" in text for text in direct["warnings"] if text not in plain["warnings"]] == [True]
+
+
+def test_an_extra_letter_in_a_short_word_is_a_slip_only_if_it_doubles_its_neighbour():
+    assert [intended(typed, ["lcc"]) for typed in ("llcc", "lccc", "clc", "lccl", "clcc")] == ["lcc"] * 3 + [None] * 2

@@ -116,7 +116,7 @@ def test_weak_filtering_of_the_rectifier_is_reported():
 def test_an_exported_link_reproduces_the_metrics(topology, tmp_path):
     link = {"topology": topology, "power": "5 W", "rectifier": True, "capacitor_q": 300}
     design = load_design({**PAIR, "link": link}).design()
-    printed = ngspice(netlist(design, "dock"), tmp_path)
+    printed = ngspice(netlist(design, "dock")[0], tmp_path)
     for name in ("output_power", "efficiency", "input_phase"):
         assert printed[name] == pytest.approx(design.metric(name), rel=1e-4, abs=1e-6)
 
@@ -124,7 +124,7 @@ def test_an_exported_link_reproduces_the_metrics(topology, tmp_path):
 @pytest.mark.parametrize("topology", TOPOLOGIES)
 def test_a_library_adds_nothing_to_a_circuit_but_the_link_that_it_asks_for(topology, tmp_path):
     design = load_design({**PAIR, "link": {"topology": topology, "power": "5 W", "capacitor_q": 300}}).design()
-    text = netlist(design, "dock", library=True)
+    text, _ = netlist(design, "dock", library=True)
     (tmp_path / "dock.lib").write_text(text)
     voltage, load = re.search(r"sine of (\S+) V RMS .* and (\S+) ohm", text).groups()
     deck = f"""a divider on the nodes that a whole netlist uses, and the link with both its returns off ground
@@ -157,7 +157,7 @@ SHIELD = {"material": "aluminium", "diameter": "60 mm", "thickness": "1 mm", "di
     "tree",
     [
         {**PAIR, "offset_x": "45 mm", "gap": "2 mm"},  # M is negative
-        {**PAIR, "tx": {**COIL, "backing": [SHIELD]}},  # with mutual resistance
+        {**PAIR, "tx": {**COIL, "backing": [SHIELD]}},
         {**PAIR, "link": {"power": "5 W"}},
         {"tx": COIL, "frequency": "200 kHz"},
         {"tx": COIL, "rx": COIL, "gap": "12 mm"},
@@ -165,7 +165,7 @@ SHIELD = {"material": "aluminium", "diameter": "60 mm", "thickness": "1 mm", "di
 )
 def test_the_subcircuit_has_the_impedance_of_the_design(tree, tmp_path):
     design = load_design(tree).design()
-    (tmp_path / "coils.lib").write_text(netlist(design, "coils", library=True))
+    (tmp_path / "coils.lib").write_text(netlist(design, "coils", library=True)[0])
     pins, nodes = ("a 0 b 0", "v(a) v(b)") if design.rx else ("a 0", "v(a)")
     deck = (
         f"z\n.include coils.lib\nX1 {pins} coils\nI1 0 a AC 1\n.control\nac lin 1 2e5 2e5\nprint {nodes}\nquit\n.endc"
@@ -180,15 +180,31 @@ def test_the_subcircuit_has_the_impedance_of_the_design(tree, tmp_path):
     assert column.imag == pytest.approx(expected.imag, rel=1e-5)
 
 
+def test_a_close_pair_of_solid_wire_in_air_keeps_its_mutual_resistance(tmp_path):
+    coil = {**COIL, "pitch": "1.2 mm"}
+    tree = {"tx": coil, "rx": coil, "gap": "1.3 mm", "frequency": "1 MHz", "link": {"power": "5 W", "load": "0.5 ohm"}}
+    design = load_design(tree).design()
+    values, _ = design.evaluate()
+    assert abs(values["mutual_resistance"]) > 0.1 * values["tx.resistance"]
+    assert ngspice(netlist(design, "close")[0], tmp_path)["efficiency"] == pytest.approx(values["efficiency"], rel=1e-5)
+
+    (tmp_path / "close.lib").write_text(netlist(design, "close", library=True)[0])
+    deck = (
+        "z\n.include close.lib\nX1 a 0 b 0 close\nI1 0 a AC 1\n.control\nac lin 1 1e6 1e6\nprint v(a) v(b)\nquit\n.endc"
+    )
+    voltages = np.array(list(ngspice(deck, tmp_path).values()))
+    assert voltages.real == pytest.approx([values["tx.resistance"], values["mutual_resistance"]], rel=1e-5)
+
+
 @pytest.mark.parametrize("name", ["a\nRx out 0 1\n.end", "</script><b>x", "=1+1", "Spule µ 线圈\\\\", "", "5 W", "gnd"])
 def test_a_name_stays_a_comment_and_an_identifier(name, tmp_path):
     design = load_design({**PAIR, "link": {"power": "5 W"}}).design()
-    text = netlist(design, name)
+    text, _ = netlist(design, name)
     assert text.isascii()
-    assert text.count("\n") == netlist(design, "plain").count("\n")
+    assert text.count("\n") == netlist(design, "plain")[0].count("\n")
     assert ngspice(text, tmp_path)["output_power"] == pytest.approx(5, rel=1e-5)
 
 
-def test_warnings_are_comments():
+def test_advice_is_a_comment():
     design = load_design({**PAIR, "link": {"power": "5 W", "load": "0.05 ohm"}}).design()
-    assert re.search(r"^\* Warning: .*frequency splitting", netlist(design, "x"), re.MULTILINE)
+    assert re.search(r"^\* Note: .*frequency splitting", netlist(design, "x")[0], re.MULTILINE)

@@ -1,6 +1,7 @@
 """The Touchstone export, and the comparison of a design with files made from known circuits."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -33,7 +34,7 @@ def coil(frequency, inductance=4e-6, capacitance=20e-12):
 
 def test_scikit_rf_finds_the_metrics_in_the_export(tmp_path):
     design = load_design({**PAIR, "frequency": "6.78 MHz", "offset_x": "45 mm", "gap": "2 mm"}).design()
-    (tmp_path / "pair.s2p").write_text(touchstone(design, "a\n# GHz Z\n1 2 3"))
+    (tmp_path / "pair.s2p").write_text(touchstone(design, "a\n# GHz Z\n1 2 3")[0])
     network = skrf.Network(tmp_path / "pair.s2p")
     assert network.f[[0, 100, -1]] == pytest.approx([6.78e6 / 4, 6.78e6, 6.78e6 * 4])
     assert network.port_names == ["tx", "rx"]
@@ -47,12 +48,13 @@ def test_scikit_rf_finds_the_metrics_in_the_export(tmp_path):
     z = np.linalg.inv(network.y[100] - 1j * omega * np.diag(capacitances))
     assert z.diagonal().imag / omega == pytest.approx(inductances, rel=1e-3)
     assert z[0, 0].real == pytest.approx(design.metric("tx.resistance"), rel=1e-3)
+    assert z[0, 1].real == pytest.approx(design.metric("mutual_resistance"), rel=1e-3)
     assert 0 > z[0, 1].imag / omega == pytest.approx(design.metric("mutual_inductance"), rel=1e-3)
 
 
 def test_a_lone_coil_has_one_port(tmp_path):
     design = load_design({"tx": COIL}).design()
-    (tmp_path / "coil.s1p").write_text(touchstone(design, "coil", [1e5, 1e4]))
+    (tmp_path / "coil.s1p").write_text(touchstone(design, "coil", [1e5, 1e4])[0])
     assert skrf.Network(tmp_path / "coil.s1p").z == pytest.approx(design.impedance(np.array([1e4, 1e5])), rel=1e-4)
     with pytest.raises(InputError, match="above zero"):
         touchstone(design, "coil", [0, 1e5])
@@ -70,9 +72,9 @@ def test_a_long_sweep_is_interpolated_closely(conductor):
 
 def test_an_export_compares_equal_through_resonance(tmp_path):
     design = load_design(PAIR).design()
-    (tmp_path / "pair.s2p").write_text(touchstone(design, "pair", np.geomspace(1e4, 3e8, 600)))
+    (tmp_path / "pair.s2p").write_text(touchstone(design, "pair", np.geomspace(1e4, 3e8, 600))[0])
     result = compare(PAIR, tmp_path / "pair.s2p")
-    assert len(result.measured) == 8
+    assert len(result.measured) == 9
     assert ["self-capacitance" in text for text in result.warnings if "self-" in text] == [True]
     for name in result.measured:
         assert np.nanmax(abs(result.difference(name))) < 1e-6
@@ -90,6 +92,26 @@ def test_swapped_ports_and_leads(tmp_path):
         assert result.difference(name) == pytest.approx(0, abs=1e-4)
     assert "opposite sign" in " ".join(result.warnings)
     assert list(compare({"tx": COIL}, tmp_path / "pair.s2p").self_resonance) == ["tx"]
+
+
+def test_the_mutual_resistance_of_a_known_circuit_is_read(tmp_path):
+    frequency = np.array([1e5, 2e5])
+    z = np.array([[0.5, 0.07], [0.07, 0.3]]) + 2j * np.pi * frequency[:, None, None] * np.array([[4, 1], [1, 2]]) * 1e-6
+    skrf.Network(f=frequency, f_unit="Hz", z=z, z0=50).write_touchstone("pair", tmp_path)
+    result = compare(PAIR, tmp_path / "pair.s2p")
+    assert result.measured["mutual_resistance"] == pytest.approx(0.07, rel=1e-6)
+    assert (result.open_coil, "mutual_resistance" in result.model) == (None, True)
+
+
+def test_one_coil_against_a_pair_is_said_to_have_the_other_in_place(tmp_path):
+    frequency = np.array([1e6, 2e6])
+    file = analyser_file(tmp_path, frequency, coil(frequency))
+    close, far = (compare(PAIR | {"gap": gap}, file, coil="rx") for gap in ("1.2 mm", "60 mm"))
+    assert "the model has tx in place and open" in presentation.legend(far)
+    assert (far.warnings, compare({"tx": COIL}, file).open_coil) == ([], None)
+    change = compare({"tx": PAIR["rx"]}, file).model["tx.resistance"][1] / close.model["rx.resistance"][1] - 1
+    assert "rx is modelled with tx in place and open" in close.warnings[0]
+    assert float(re.search(r"(\S+) % in R", close.warnings[0])[1]) == pytest.approx(100 * change, abs=0.2)
 
 
 def test_one_port_is_tx_unless_told_otherwise(tmp_path):
@@ -158,9 +180,8 @@ def test_plates_count_and_the_link_does_not(tmp_path):
 def test_objects_compare_as_their_files_do(tmp_path):
     file = analyser_file(tmp_path, np.array([1e5]), coil(np.array([1e5])))
     tx = Coil.circle(turns=6, inner_radius=0.015, pitch=0.002, conductor=Wire(1e-3))
-    expected = compare(PAIR, file).model["tx.inductance"]
-    for design in (tx, CoilPair(tx, tx, gap=0.012)):
-        assert compare(design, file).model["tx.inductance"] == pytest.approx(expected)
+    for design, tree in ((tx, {"tx": COIL}), (CoilPair(tx, tx, gap=0.012), PAIR | {"rx": COIL})):
+        assert compare(design, file).model["tx.inductance"] == pytest.approx(compare(tree, file).model["tx.inductance"])
 
 
 def test_a_single_frequency_has_a_single_tick(tmp_path):

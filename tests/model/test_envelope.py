@@ -63,9 +63,9 @@ def test_a_null_inside_is_found_and_reported():
     coil = Coil.circle(turns=8, inner_radius=0.015, pitch=0.0015, conductor=Litz(40, 1e-4, 1e-3))
     link = Link(source_voltage=1, load=0.5)
     pair = CoilPair(coil, coil, gap=0.008, frequency=2e5, link=link, envelope={"offset_x": (-0.2, 0.2)})
-    with pytest.warns(ModelWarning) as caught:
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
         assert pair.metric("min(max_efficiency)") < 1e-5
-    assert any("null" in str(each.message) for each in caught)
+    assert "coupling_null" in [each.code for each in pair.diagnostics(["min(max_efficiency)"])]
     assert_matches_scan(pair, "output_power", 4001)
 
 

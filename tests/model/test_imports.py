@@ -13,7 +13,7 @@ import wptopt
 ROOT = Path(wptopt.__file__).parent
 LAYERS = [
     {"arrays", "compiling", "errors", "files", "notation", "spelling", "diagnostic_codes"},
-    {"diagnostics", "warning_kinds"},
+    {"diagnostics"},
     {"formulas"},
     {"model"},
     {"config"},

@@ -82,10 +82,12 @@ def test_efficiency_vanishes_with_the_coupling():
     assert np.isnan(force[efficiency.argmin()])
 
 
-def test_warnings_along_the_curves_are_shown():
+def test_advice_along_the_curves_is_shown():
     design = LINKED | {"gap": "30 mm", "link": LINKED["link"] | {"load": "0.5 ohm"}}
     assert not wptopt.evaluate(design)["warnings"]
-    assert re.search(r"<li>At [^<]*frequency splitting", datasheet_page(load_design(design)))
+    page = datasheet_page(load_design(design))
+    assert re.search(r"Design advice</h2><ul>(<li>[^<]*</li>)*<li>At [^<]*frequency splitting", page)
+    assert ">mutual_resistance<" in page
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from plotly.graph_objects import Figure
 import wptopt
 from wptopt import Coil, CoilPair, InputError, Plate, Trace, Wire, report
 from wptopt.config import Constraint
+from wptopt.diagnostics import Diagnostic
 from wptopt.report.columns import listed
 from wptopt.report.limits import margins
 from wptopt.report.notices import by_example
@@ -138,5 +139,15 @@ def test_which_constraints_bind():
 
 
 def test_warnings_that_differ_in_numbers_alone_are_told_once():
-    found = [("A", "other"), ("B", "gap 900 µm is 3 % off"), ("C", "gap 1.5 mm is 12 % off")]
-    assert by_example(found) == ["B (and 1 more like it): gap 900 µm to 1.5 mm is 3 to 12 % off", "A: other"]
+    first, second = (Diagnostic.of("unresolved_exchange", "gap", enough=enough) for enough in (1.5e-3, 9e-4))
+    found = [
+        ("A", Diagnostic("harmonics", "link")),
+        ("B", first),
+        ("C", second),
+        ("C", Diagnostic("uncoupled", "link")),
+    ]
+    common, rare = by_example(found, doubts=True)
+    assert common.startswith("B (and 1 more like it): ")
+    assert "900 µm to 1.5 mm" in common
+    assert rare.startswith("A: ")
+    assert [line[:3] for line in by_example(found, doubts=False)] == ["C: "]

@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import wptopt
+from wptopt.diagnostics import Diagnostic
 from wptopt.report import plot_convergence, plot_front, plot_parallel, run_page
 from wptopt.search.driver import INTERRUPTED
 
@@ -277,8 +278,17 @@ def test_on_a_phone_without_webgl_all_but_the_solid_view_works(opened, four):
         expect(page.locator("#drawings .top")).to_have_count(2)
 
 
+def test_advice_has_its_own_place_and_marks_no_design(opened, four):
+    diagnostics = {id: [Diagnostic("coupling_null", "envelope")] for id in four.front["id"]}
+    with opened(run_page(replace(four, diagnostics=diagnostics))) as page:
+        expect(page.locator("main > .advice")).to_contain_text("there is a null [coupling_null]")
+        expect(page.locator("#design .advice")).to_contain_text("there is a null")
+        expect(page.locator(".warnings")).to_have_count(0)
+        assert "⚠" not in page.locator("#table").inner_text()
+
+
 def test_a_single_design_of_one_coil_from_an_interrupted_run(opened, one):
-    with opened(run_page(replace(one, stop_reason=INTERRUPTED))) as page:
+    with opened(run_page(replace(one, stop_reason=INTERRUPTED, finished=False))) as page:
         expect(page.locator("main > .warnings")).to_contain_text("cut short")
         expect(page.locator("#brief")).to_contain_text("tx.turns at max")
         for hidden in ("#front", "#table", "#compare"):

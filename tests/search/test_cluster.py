@@ -103,6 +103,16 @@ def test_the_front_is_the_same_though_a_worker_is_killed_and_versions_differ(das
 
 
 @pytest.mark.usefixtures("no_report")
+def test_avoided_codes_reach_the_workers(dask, commands, cli, small, tmp_path):
+    small["tx"] |= {"inductance_model": "mohan"}
+    commands.save(small | {"search": {"avoid": ["formula_range"]}})
+    dask.workers("")
+    assert cli(*dask.arguments).returncode == 0
+    run = wptopt.load_run("out")
+    assert not run.diagnostics
+    assert run.front.equals(wptopt.run("study.yaml", out=tmp_path / "here").front)
+
+
 def test_an_unfit_worker_is_named_before_fresh_deletes_anything(dask, commands, cli, small):
     commands.save(small)
     wptopt.run(small, out="out")

@@ -9,7 +9,7 @@ import pytest
 
 import wptopt
 from wptopt.config import load
-from wptopt.warning_kinds import distinct_warnings
+from wptopt.diagnostics import merged
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 
@@ -119,7 +119,7 @@ def test_warnings_on_the_front_reach_every_output(cli, commands, small):
     with pytest.warns(wptopt.ModelWarning, match="designs, such as"):
         run = wptopt.run("study.yaml")
     id, texts = next(iter(run.warnings.items()))
-    assert distinct_warnings(run.warnings.values())[0] in done.stderr
+    assert merged(each for own in run.diagnostics.values() for each in own)[0].message in done.stderr
     assert texts[0] in cli("pick", run.folder, id, "-o", "design.yaml").stderr
     assert set(texts) <= set(wptopt.evaluate("design.yaml")["warnings"])
     assert json.dumps(texts[0])[1:30] in (run.folder / "report.html").read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from wptopt.cli.output import print_table, warn
+from wptopt.cli.output import print_diagnostics, print_table
 from wptopt.errors import InputError
 from wptopt.files import check_replaceable, write_atomically
 
@@ -23,7 +23,8 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Replace a file that is no earlier datasheet.")] = False,
 ) -> None:
     """Print the metrics of one design."""
-    from wptopt.config import evaluate, load_design
+    from wptopt.config import load_design
+    from wptopt.config.evaluation import listed, measure_typed
     from wptopt.config.summary import constraint_rows, metric_tables, value_text
 
     study = load_design(design)
@@ -33,11 +34,10 @@ def command(
         raise InputError(f"--report {report} would overwrite the design; name another file, such as datasheet.html")
     if report is not None and not force:
         check_replaceable(report, "datasheet", '<p class="kind">wptopt · Datasheet</p>')
-    values = dict(evaluate(study, metrics=metric or None))
-    warnings = values.pop("warnings")
+    values, diagnostics = measure_typed(study, metric or None)
     if as_json:
         finite = {name: value if math.isfinite(value) else None for name, value in values.items()}
-        print(json.dumps({**finite, "warnings": warnings}, indent=2))
+        print(json.dumps(finite | listed(diagnostics), indent=2))
     elif metric:
         print_table(["metric", "value"], [(name, value_text(values[name], study.unit(name))) for name in values])
     else:
@@ -49,8 +49,7 @@ def command(
                 print()
             print_table(headers, rows)
     sys.stdout.flush()  # the warnings come last, also where both streams go to one file
-    for text in warnings:
-        warn(text)
+    print_diagnostics(diagnostics)
     if report is not None:
         from wptopt.report import datasheet_page
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wptopt.cli.output import warn
+from wptopt.cli.output import print_diagnostics, warn
 from wptopt.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def command(
     """Write a design as a KiCad footprint, a drawing or a circuit."""
     from wptopt.export.formats import export
 
-    file, warnings = export(
+    file, diagnostics, departures = export(
         design,
         output,
         format=format,
@@ -57,7 +57,8 @@ def command(
         frequencies=None if frequencies is None else _frequencies(frequencies),
         force=force,
     )
-    for text in warnings:
+    print_diagnostics(diagnostics)
+    for text in departures:
         warn(text)
     print(f"Wrote {file}", file=sys.stdout if file.is_file() else sys.stderr)  # a pipe carries the export alone
 

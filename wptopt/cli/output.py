@@ -1,4 +1,6 @@
-"""Printing: results to stdout, warnings and errors to stderr, as plain text in any encoding."""
+"""Printing: results to stdout; notes, warnings and errors to stderr, as plain text in any encoding."""
+
+from __future__ import annotations
 
 import codecs
 import io
@@ -9,6 +11,10 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath, PureWindowsPath
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from wptopt.diagnostics import Diagnostic
 
 _ASCII = {
     **{"µ": "u", "μ": "u", "Ω": "ohm", "°": "deg", "·": "*", "×": "x", "±": "+/-", "√": "sqrt", "π": "pi"},
@@ -51,6 +57,17 @@ def quoted_path(path: PurePath) -> str:
 def warn(text: str) -> None:
     """Print a warning."""
     print(f"warning: {_printable(text)}", file=sys.stderr)
+
+
+def note(text: str) -> None:
+    """Print advice."""
+    print(f"note: {_printable(text)}", file=sys.stderr)
+
+
+def print_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
+    """Print doubts as warnings, then advice as notes."""
+    for each in sorted(diagnostics, key=lambda each: not each.is_doubt):
+        (warn if each.is_doubt else note)(each.message)
 
 
 def fail(text: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wptopt.cli.output import fail, warn
+from wptopt.cli.output import fail, print_diagnostics, warn
 from wptopt.errors import InputError
 from wptopt.files import write_atomically
 
@@ -29,7 +29,6 @@ def command(
 ) -> None:
     """Write a design of a run's front as a design file."""
     from wptopt.result import model_notice
-    from wptopt.search.folder import read_manifest
 
     result = open_run(folder)
     id = result.knee if id is None else id
@@ -42,9 +41,10 @@ def command(
         write_atomically(output, content)
         default = " (the knee)" if result.study.objectives else " (the widest margin)"
         print(f"Wrote design {id}{default if id == result.knee else ''} to {output}.", file=sys.stderr)
-    for text in [*model_notice(result.model_version), *result.warnings.get(id, ())]:
+    for text in model_notice(result.model_version):
         warn(text)
-    if read_manifest(folder)["status"] != "finished":
+    print_diagnostics(result.diagnostics.get(id, ()))
+    if not result.finished:
         warn(f"the search in {folder} is unfinished; resuming it gives a better front, with other ids")
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wptopt.cli.output import fail, print_table, quoted_path, warn
+from wptopt.cli.output import fail, note, print_table, quoted_path, warn
 from wptopt.notation import counted
 
 if TYPE_CHECKING:
@@ -106,7 +106,8 @@ def _start_bar() -> Progress:
 
 def _summarise(result: Run) -> None:
     """What was found, then where to go next."""
-    from wptopt.search.api import warning_summary
+    from wptopt.result import model_notice
+    from wptopt.search.api import summary
     from wptopt.search.folder import FRONT, REPORT
 
     count = len(result.front)
@@ -118,8 +119,10 @@ def _summarise(result: Run) -> None:
     label = "Front:" if result.study.objectives else "List:"
     print(f"\nReport: {result.folder / REPORT}\n{label:8}{result.folder / FRONT}")
     print(f"Next:   wptopt pick {quoted_path(result.folder)} {result.knee} -o design.yaml", flush=True)
-    for text in warning_summary(result):
+    for text in [*model_notice(result.model_version), *summary(result, doubts=True)]:
         warn(text)
+    for text in summary(result, doubts=False):
+        note(text)
 
 
 def _cell(result: Run, name: str, id: int) -> str:

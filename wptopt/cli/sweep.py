@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from wptopt.cli.output import print_table, warn
+from wptopt.cli.output import print_diagnostics, print_table
 from wptopt.errors import InputError
 from wptopt.files import safe_name
 from wptopt.notation import engineering
@@ -64,5 +64,4 @@ def command(
     ]
     print_table(["", "least", "greatest"], rows)
     print(f"\nReport: {folder / sweeps.REPORT}\nTable:  {folder / sweeps.TABLE}")
-    for text in result.warnings:
-        warn(text)
+    print_diagnostics(result.diagnostics)

@@ -11,6 +11,7 @@ import numpy as np
 from wptopt.config.goals import MINUS, metric_name
 from wptopt.config.loading import Config, load_design
 from wptopt.config.study import Study
+from wptopt.diagnostics import Diagnostic, merged, messages
 from wptopt.errors import DesignError, InputError
 
 
@@ -28,7 +29,8 @@ def evaluate(source: Config, *, metrics: Iterable[str] | None = None) -> dict[st
     Returns
     -------
     dict
-        Each metric's SI value, and under ``warnings`` a list of the ways in which a model's range was left.
+        Each metric's SI value. ``diagnostics`` lists doubts about the numbers and advice on the design, each as a dict
+        of ``code``, ``part``, ``message`` and ``is_doubt``, and ``warnings`` lists their messages.
         Looking up any other metric, such as ``result["mean(tx.inductance)"]``, computes it.
 
     Raises
@@ -37,33 +39,41 @@ def evaluate(source: Config, *, metrics: Iterable[str] | None = None) -> dict[st
         If the design is faulty, cannot be built, or lacks one of `metrics`.
     """
     study = load_design(source)
-    typed = [metrics] if isinstance(metrics, str) else metrics
-    values, warnings = measure(study, None if typed is None else [_name(study, name) for name in typed])
-    return _Metrics(study, {**values, "warnings": warnings})
+    return _Metrics(study, *measure_typed(study, metrics))
+
+
+def listed(diagnostics: list[Diagnostic]) -> dict[str, Any]:
+    """The entries that stand beside the metrics."""
+    return {"warnings": messages(diagnostics), "diagnostics": [each.described() for each in diagnostics]}
 
 
 class _Metrics(dict[str, Any]):
     """A dict that computes any other metric of the design when it is first looked up."""
 
-    def __init__(self, study: Study, values: dict[str, Any]) -> None:
-        super().__init__(values)
-        self._study = study
+    def __init__(self, study: Study, values: dict[str, float], diagnostics: list[Diagnostic]) -> None:
+        super().__init__(values | listed(diagnostics))
+        self._study, self._diagnostics = study, diagnostics
 
     def __missing__(self, name: str) -> float:
         try:
-            values, warnings = measure(self._study, [_name(self._study, name)])
+            values, diagnostics = measure_typed(self._study, [name])
         except InputError as error:
             raise KeyError(str(error)) from None
-        self.update(values, warnings=list(dict.fromkeys([*self.get("warnings", ()), *warnings])))
+        self._diagnostics = merged([*self._diagnostics, *diagnostics])
+        self.update(values | listed(self._diagnostics))
         return next(iter(values.values()))
 
 
-def _name(study: Study, typed: object) -> str:
-    return metric_name(str(typed), list(study.tree.get("probes", ())))
+def measure_typed(study: Study, typed: Iterable[str] | None) -> tuple[dict[str, float], list[Diagnostic]]:
+    """`measure`, for names in any spelling that a user may type."""
+    if typed is None:
+        return measure(study)
+    names, probes = [typed] if isinstance(typed, str) else typed, list(study.tree.get("probes", ()))
+    return measure(study, [metric_name(str(name), probes) for name in names])
 
 
-def measure(study: Study, names: Iterable[str] | None = None) -> tuple[dict[str, float], list[str]]:
-    """The metrics `names` of a study without variables, by default all, and the model's warnings."""
+def measure(study: Study, names: Iterable[str] | None = None) -> tuple[dict[str, float], list[Diagnostic]]:
+    """The metrics `names` of a study without variables, by default all, and their diagnostics."""
     offered, inputs = [], {}
     if names is None:
         offered, inputs = study.available_metrics(), study.inputs()
@@ -80,4 +90,4 @@ def measure(study: Study, names: Iterable[str] | None = None) -> tuple[dict[str,
     for name in offered:
         if name.startswith("spread(") and name not in names and not math.isfinite(values[name]):
             del values[name]  # the mean is zero, as for a sideways force
-    return values | inputs, list(outcome.warnings[0])
+    return values | inputs, list(outcome.diagnostics[0])

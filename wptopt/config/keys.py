@@ -10,6 +10,7 @@ from functools import lru_cache
 from wptopt.config import unsupported
 from wptopt.config.errors import ConfigError
 from wptopt.config.key import Key
+from wptopt.diagnostic_codes import AVOIDABLE
 from wptopt.model.checks import MAX_LAYERS, MAX_LENGTH, MAX_PLATES, MAX_TURNS, MIN_LENGTH
 from wptopt.model.conductors import MAX_TEMPERATURE, MIN_TEMPERATURE
 from wptopt.model.geometry.coils import INDUCTANCE_MODELS
@@ -197,6 +198,14 @@ _SEARCH = {
     "evaluations": Key("whole", "Stop after this many designs", low=1, high=10**12),
     "timeout": _positive("Stop after this time", "s"),
     "front_size": Key("whole", "Most designs in front.csv (default 1000)", low=1, high=100_000),
+    "avoid": Key(
+        "list",
+        "Codes of diagnostics, or all; a design that raises one is infeasible",
+        item=Key("names", "The code of a diagnostic, or all", names=("all", *AVOIDABLE), fixed=True),
+        low=0,
+        high=100,
+        example="[saturation, frequency_splitting]",
+    ),
 }
 FILE = Key(
     "section",

@@ -77,6 +77,7 @@ def _read(source: object) -> Study:
     constraints = goals.read_constraints(tree.pop("constraints", Node(None)), probes, origin)
     settings = tree.pop("search", {})
     counts = {key: int(settings[key]) for key in ("seed", "evaluations", "front_size") if key in settings}
+    settings["avoid"] = tuple(sorted(set(settings.get("avoid", ()))))
     return Study(
         name=name,
         variables=variables_of(tree),

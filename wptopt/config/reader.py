@@ -18,6 +18,7 @@ from wptopt.config.keys import FILE
 from wptopt.config.tree import MAX_VARIABLES, variables_of
 from wptopt.config.variables import Choice, Variable
 from wptopt.config.writer import option_labels
+from wptopt.diagnostics import Diagnostic
 from wptopt.errors import InputError
 
 MAX_OPTIONS = 1000
@@ -32,7 +33,7 @@ class Source:
 
     file: str = ""
     lines: dict[str, int] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
 
     def error(self, path: str, message: str) -> ConfigError:
         """An error at `path`, or at the nearest enclosing key that the file has."""
@@ -130,12 +131,9 @@ class _Reader:
         if (
             path.startswith("link.source_voltage")
             and "dc" in fold(str(typed)).replace(".", "")
-            and not self.source.warnings
+            and not self.source.diagnostics
         ):
-            self.source.warnings.append(
-                "link.source_voltage is given as DC, but is taken as the RMS of a sine; a full bridge makes 0.9 of its"
-                " supply voltage, and a half bridge 0.45"
-            )
+            self.source.diagnostics.append(Diagnostic("dc_source_voltage", "link.source_voltage"))
 
     def variable_path(self, path: str) -> str:
         short = _OPTION.sub("", path)
@@ -164,7 +162,8 @@ class _Reader:
 
     def items(self, node: Node, key: Key, path: str) -> list[Any]:
         assert key.item
-        items = [node] if isinstance(node.value, dict) and key.item.kind == "section" else node.value
+        is_one_item = isinstance(node.value, {"section": dict, "names": str}.get(key.item.kind, ()))
+        items = [node] if is_one_item else node.value
         if items is None and not key.low:
             return []
         if not isinstance(items, list):

@@ -68,7 +68,8 @@ def _plain(key: Key, name: str, definitions: Schema) -> Schema:
         item = _variable(key.item, f"{name}.item", definitions)
         if key.kind == "labels":
             return {"type": "object", "additionalProperties": item, "maxProperties": key.high}
-        return {"type": "array", "items": item, "minItems": key.low, "maxItems": key.high}
+        array = {"type": "array", "items": item, "minItems": key.low, "maxItems": key.high}
+        return {"anyOf": [item, array]} if key.item.kind == "names" else array
     if name == "objectives":
         metric = {"type": "string", "examples": list(metrics.names())}
         directions = _object(dict.fromkeys(("maximize", "minimize", "maximise", "minimise"), metric))

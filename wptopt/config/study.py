@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -19,6 +20,8 @@ from wptopt.config.goals import Constraint, Objective
 from wptopt.config.reader import Source
 from wptopt.config.units import format_quantity
 from wptopt.config.variables import Choice, Variable
+from wptopt.diagnostic_codes import AVOIDABLE
+from wptopt.diagnostics import Diagnostic
 from wptopt.errors import DesignError, InputError
 from wptopt.model.build import Designs, build
 from wptopt.model.design import Design
@@ -38,6 +41,12 @@ class Search:
     evaluations: int | None = None
     timeout: float | None = None
     front_size: int = 1000
+    avoid: tuple[str, ...] = ()
+
+    @cached_property
+    def avoided(self) -> frozenset[str]:
+        """The codes that make a design infeasible."""
+        return frozenset(AVOIDABLE if "all" in self.avoid else self.avoid)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,18 +82,25 @@ class Study:
         return goals.unit_of(name)
 
     def evaluate(
-        self, x: Floats, names: Iterable[str], explain: bool = False, *, tuning: Link | None = None
+        self,
+        x: Floats,
+        names: Iterable[str],
+        explain: bool = False,
+        *,
+        tuning: Link | None = None,
+        checking: Sequence[str] = (),
     ) -> Outcome:
         """The metrics `names`, which may be keys of the file, at each row of `x`; NaN where it cannot be built.
 
-        With `explain`, the outcome also has each row's error and warnings. `tuning` supplies the parts that a link
-        leaves open; without it, each design is tuned by itself.
+        With `explain`, the outcome also has each row's error and diagnostics, those of any further metrics that match
+        the patterns `checking` included. `tuning` supplies the parts that a link leaves open; without it, each design
+        is tuned by itself.
         """
         x, names = self.batcher.points(x), list(names)
         values = {name: np.full(len(x), np.nan) for name in names}
         fault = np.zeros(len(x))
         errors: list[DesignError | None] = [None] * len(x) if explain else []
-        warnings: list[Sequence[str]] = [()] * len(errors)
+        diagnostics: list[Sequence[Diagnostic]] = [()] * len(errors)
         for rows, tree, designs in self._built(x, tuning):
             if isinstance(designs, DesignError):
                 fault[rows] = 1.0
@@ -93,15 +109,18 @@ class Study:
                 continue
             parts = dict.fromkeys(part for name in names for part in name.split(goals.MINUS))
             given = {name: value for name in parts if (value := self._given(name, tree, x, rows)) is not None}
-            outcome = designs.evaluate([name for name in parts if name not in given], explain=explain)
+            computed = [name for name in parts if name not in given]
+            computed += matching(designs.available_metrics(), checking) if checking else []
+            outcome = designs.evaluate(computed, explain=explain)
             found = outcome.values | {name: np.where(outcome.fault > 0, np.nan, given[name]) for name in given}
             fault[rows] = outcome.fault
             for name in names:
                 first, _, second = name.partition(goals.MINUS)
                 values[name][rows] = found[first] - found[second] if second else found[first]
             for place, row in enumerate(rows if explain else ()):
-                errors[row], warnings[row] = outcome.errors[place], [*self.source.warnings, *outcome.warnings[place]]
-        return Outcome(values, fault, errors, warnings)
+                errors[row] = outcome.errors[place]
+                diagnostics[row] = (*self.source.diagnostics, *outcome.diagnostics[place])
+        return Outcome(values, fault, errors, diagnostics)
 
     def _built(
         self, x: Floats, tuning: Link | None = None
@@ -171,7 +190,8 @@ class Study:
 
     def resolved(self) -> dict[str, Any]:
         """The study in the file's format and one canonical spelling. It loads back to an equal study."""
-        search = {name: value for name, value in asdict(self.search).items() if value is not None}
+        search = {name: value for name, value in asdict(self.search).items() if value not in (None, ())}
+        search |= {"avoid": list(self.search.avoid)} if self.search.avoid else {}
         return self._written(self.tree) | {"search": writer.plain(search, keys.FILE.keys["search"])}
 
     def design_file(self, point: Point = ()) -> str:
@@ -235,3 +255,8 @@ class Study:
             side = error.key[:2]
             message += f" (in {side}, which has this key through same_as; set it there, or drop it with null)"
         return self.source.error(path, message)
+
+
+def matching(names: Iterable[str], patterns: Sequence[str]) -> list[str]:
+    """The `names` that match one of the shell-style `patterns`."""
+    return [name for name in names if any(fnmatchcase(name, pattern) for pattern in patterns)]

@@ -38,7 +38,6 @@ KEYS = (
     ("link", "diode_drop", "the rectifier is ideal"),
     ("link", "rx_parallel_capacitance", "a receiver has only the capacitors of its topology"),
     ("link", "capacitor_series", "give the values you can buy as tx_capacitance and rx_capacitance"),
-    ("search", "avoid", "bound the cause of a warning under constraints"),
 )
 
 # A key, a pattern of values that it refuses, what they stand for, and what to do instead.
@@ -53,7 +52,6 @@ VALUES = (
 
 # A pattern of metrics, and what to know instead.
 METRICS = (
-    (r"mutual_resistance", "the coils couple through mutual_inductance alone"),
     (r"[tr]x\.temperature", "bound tx.loss or rx.loss instead"),
     (r"loss\..+", "the losses are tx.loss and rx.loss"),
     (r"share\(.*", "bound the worst case, as in min(efficiency) >= 90 %"),

@@ -9,6 +9,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from wptopt.diagnostics import doubts
 from wptopt.errors import ModelWarning
 
 __all__ = ["write"]
@@ -57,11 +58,11 @@ def write(
     Warns
     -----
     ModelWarning
-        For the model's own warnings, and wherever the exported winding departs from the model.
+        For the model's doubts, and wherever the exported winding departs from the model.
     """
     from wptopt.export.formats import export
 
-    _, texts = export(
+    _, diagnostics, departures = export(
         design,
         path,
         format=format,
@@ -71,5 +72,5 @@ def write(
         frequencies=frequencies,
         force=force,
     )
-    for text in texts:
+    for text in [*doubts(diagnostics), *departures]:
         warnings.warn(text, ModelWarning, stacklevel=2)

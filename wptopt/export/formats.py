@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
@@ -12,7 +11,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from wptopt.config import load_design
+from wptopt.config import Study, load_design
+from wptopt.diagnostics import Diagnostic
 from wptopt.errors import InputError
 from wptopt.export import board_layers, kicad, svg
 from wptopt.export.winding import wind
@@ -38,7 +38,6 @@ _SIGNATURES = {  # how an earlier export starts; editors that save the file anew
 }
 _LIBRARY = ".pretty"  # KiCad's folder of footprints
 _DRAWINGS = ("kicad", "dxf", "svg")
-_CIRCUIT_WARNING = re.compile(r"^[*!] Warning:? (.*)", re.MULTILINE)
 
 
 def export(
@@ -51,8 +50,8 @@ def export(
     layers: str | Sequence[str] | None,
     frequencies: ArrayLike | None,
     force: bool,
-) -> tuple[Path, list[str]]:
-    """Do what `wptopt.export.write` does, but return the file and the warnings."""
+) -> tuple[Path, list[Diagnostic], list[str]]:
+    """Do what `wptopt.export.write` does, but return the file, the diagnostics and the file's departures."""
     target = Path(path)
     chosen = _format(format, target)
     side = None if coil is None else str(coil).lower()
@@ -74,18 +73,18 @@ def export(
     if side == "rx" and design.rx is None:
         raise InputError("the design has no rx; leave out --coil to export its one coil")
     if chosen in _DRAWINGS:
-        text, warnings = _drawing(design, study.name, chosen, side, via_diameter, layers)
+        text, diagnostics, departures = _drawing(design, study.name, chosen, side, via_diameter, layers)
     else:
         if side and design.rx is not None:
             raise InputError(f"a {chosen} file holds both coils and their coupling; leave out --coil")
         if via_diameter is not None:
             raise InputError(f"a {chosen} file has no vias; leave out --via-diameter")
-        text = _circuit(design, study.name, chosen, target, frequencies)
-        warnings = _CIRCUIT_WARNING.findall(text)
+        text, diagnostics = _circuit(design, study, chosen, target, frequencies)
+        departures = []
     if not force:
         check_replaceable(target, f"{chosen} export", _SIGNATURES[chosen])
     write_atomically(target, text)
-    return target, warnings
+    return target, diagnostics, departures
 
 
 def _format(given: str | None, target: Path) -> str:
@@ -108,7 +107,7 @@ def _format(given: str | None, target: Path) -> str:
 
 def _drawing(
     design: Design, name: str, format: str, side: str | None, via: float | None, layers: str | Sequence[str] | None
-) -> tuple[str, list[str]]:
+) -> tuple[str, list[Diagnostic], list[str]]:
     unasked = side is None and design.rx is not None
     if unasked and format == "kicad" and design.rx is not None:
         printed = [each for each, coil in (("tx", design.tx), ("rx", design.rx)) if isinstance(coil.conductor, Trace)]
@@ -127,29 +126,32 @@ def _drawing(
         layout, departures = wind(coil, via_diameter=via)
     except InputError as error:
         raise InputError(f"{side}: {error}") from None
-    _, doubts = replace(design, link=None, envelope={}).evaluate([f"{side}.inductance"])
-    warnings = [*doubts, *(f"{side}: {text}" for text in departures)]
+    _, diagnostics = replace(design, link=None, envelope={}).evaluate([f"{side}.inductance"])
+    departures = [f"{side}: {text}" for text in departures]
     if unasked and design.rx != design.tx:
-        warnings.append("the file holds tx alone; export rx to another file with --coil rx")
+        departures.append("the file holds tx alone; export rx to another file with --coil rx")
     if format == "kicad":
-        return kicad.footprint(coil, layout, name, side, copper_layers), warnings
+        return kicad.footprint(coil, layout, name, side, copper_layers), diagnostics, departures
     if format == "svg":
-        return svg.drawing(coil, layout, name, side), warnings
+        return svg.drawing(coil, layout, name, side), diagnostics, departures
     from wptopt.export import dxf  # ezdxf is slow to load
 
-    return dxf.drawing(coil, layout, name, side), warnings
+    return dxf.drawing(coil, layout, name, side), diagnostics, departures
 
 
-def _circuit(design: Design, name: str, format: str, target: Path, frequencies: ArrayLike | None) -> str:
+def _circuit(
+    design: Design, study: Study, format: str, target: Path, frequencies: ArrayLike | None
+) -> tuple[str, list[Diagnostic]]:
     from wptopt.export.spice import netlist
     from wptopt.export.touchstone import touchstone
 
     if format == "spice":
-        return netlist(design, name, library=target.suffix.lower() in _SPICE_LIBRARIES)
+        library = target.suffix.lower() in _SPICE_LIBRARIES
+        return netlist(design, study.name, library=library, known=study.source.diagnostics)
     suffix, coils = (".s1p", "one coil") if design.rx is None else (".s2p", "two coils")
     if target.suffix.lower() in _SUFFIXES["touchstone"] and target.suffix.lower() != suffix:
         raise InputError(
             f"the design has {coils}, and readers take the number of ports from the name; "
             f"call the file {target.with_suffix(suffix)}"
         )
-    return touchstone(design, name, frequencies)
+    return touchstone(design, study.name, frequencies)

@@ -10,7 +10,8 @@ from typing import TypeAlias
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.export.comments import comments
+from wptopt.diagnostics import Diagnostic
+from wptopt.export.comments import comments, remarks
 from wptopt.model.design import Design
 from wptopt.model.link import Link, solve
 from wptopt.model.link.circuit import Circuit, Part, rectifier_ratio
@@ -21,18 +22,22 @@ _SIDES = ("tx", "rx")
 _Port: TypeAlias = tuple[str, str]  # a live node and its return
 
 
-def netlist(design: Design, name: str, *, library: bool = False) -> str:
+def netlist(
+    design: Design, name: str, *, library: bool = False, known: Sequence[Diagnostic] = ()
+) -> tuple[str, list[Diagnostic]]:
     """The coils of `design` as a subcircuit called after `name`; with a link, a whole netlist that contains it.
 
     A `library` is for another circuit to include, so it holds subcircuits only: no source, load or analysis.
     The elements have their values at the design's frequency and nominal pose, so they reproduce its metrics.
+    The text comes with the diagnostics that its comments tell: those `known` already, and the model's.
     """
     coils = [coil for coil in (design.tx, design.rx) if coil is not None]
     sides = _SIDES[: len(coils)]
     names = [f"{side}.{metric}" for metric in ("inductance", "dc_resistance") for side in sides]
     names += ["mutual_inductance"] * (len(coils) - 1)
     names += [f"{side}.resistance" for side in sides if design.frequency] + ["efficiency"] * (design.link is not None)
-    values, warnings = design.evaluate(names)
+    values, found = design.evaluate(names)
+    diagnostics = [*known, *found]
     if design.frequency:
         z = design.impedance()[0]
         resistance, inductance = z.real, z.imag / (2 * math.pi * design.frequency)
@@ -42,14 +47,14 @@ def netlist(design: Design, name: str, *, library: bool = False) -> str:
         inductance += values.get("mutual_inductance", 0.0) * (1 - np.eye(len(coils)))
 
     title = f'wptopt: "{name[:100]}" at {engineering(design.frequency, "Hz") if design.frequency else "DC"}'
-    lines = comments("*", [title, *(f"Warning: {warning}" for warning in warnings)])
+    lines = comments("*", [title, *remarks(diagnostics)])
     called = identifier(name)
     lines += subcircuit(called, resistance, inductance, [self_capacitance(coil) for coil in coils])
     if design.frequency and (link := design.tuned_link()):
         voltage = float(solve(link, z[None], design.frequency).source_voltage[0])
         around = link_subcircuit if library else bench
         lines += around(called, link, design.frequency, voltage)
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n", diagnostics
 
 
 def identifier(name: str) -> str:
@@ -77,7 +82,7 @@ def subcircuit(name: str, resistance: Floats, inductance: Floats, capacitance: S
     if len(sides) == 2:
         lines.append(f"Kcoils Ltx Lrx {inductance[0, 1] / math.sqrt(inductance[0, 0] * inductance[1, 1]):.12g}")
     if shared_loss:
-        lines.append("* Mutual resistance, from the loss in the plates")
+        lines.append("* Mutual resistance, from the eddy currents that both coils drive in the windings and plates")
         for side, other in (sides, sides[::-1]):
             lines += [f"V{side} {side}_2 {side}_3 0", f"H{side} {side}_3 {side}_n V{other} {resistance[0, 1]:.12g}"]
     lines.append("* Estimated self-capacitance, which the metrics and the tuning leave out; remove the * to add it")

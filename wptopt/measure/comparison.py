@@ -12,19 +12,28 @@ import numpy as np
 
 from wptopt.arrays import Bools, Complexes, Floats
 from wptopt.config import load_design
+from wptopt.diagnostics import messages
 from wptopt.errors import InputError
 from wptopt.measure import resonance
 from wptopt.measure.connection import AUTO
 from wptopt.measure.measurement import Measurement
 from wptopt.measure.plausibility import check_coupling
 from wptopt.measure.reading import read_measurement
-from wptopt.measure.terminals import at_terminals, capacitance_warnings, capacitances, review, winding_impedance
+from wptopt.measure.terminals import (
+    at_terminals,
+    capacitance_doubts,
+    capacitances,
+    neighbour_doubts,
+    review,
+    winding_impedance,
+)
 from wptopt.model.coil import Coil
 from wptopt.model.design import Design
 from wptopt.model.pair import CoilPair
 from wptopt.notation import engineering
 
 _SIDES = ("tx", "rx")
+_BETWEEN_PORTS = ("mutual_inductance", "coupling", "mutual_resistance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +55,8 @@ class Comparison:
         Remarks on the file, on what was assumed, and from the model.
     connection
         How a two-port file was read: ``port-each``, ``series-through`` or ``shunt-through``. None for one port.
+    open_coil
+        If one coil of a pair was measured, the other, which the model has in place and open. Else None.
     """
 
     frequency: Floats
@@ -55,6 +66,7 @@ class Comparison:
     self_resonance: dict[str, tuple[float, float]]
     warnings: list[str]
     connection: str | None = None
+    open_coil: str | None = None
 
     def difference(self, metric: str) -> Floats:
         """(model − measured) / |measured| at each frequency."""
@@ -121,9 +133,15 @@ def _compare(design: Design, measurement: str | os.PathLike[str], coil: str, con
     if len(sides) == 2:
         below_resonance = frequency < 0.7 * np.nanmin([*found, math.inf])
         warnings += check_coupling(values["coupling"][below_resonance], os.fspath(measurement))
-    warnings += capacitance_warnings(frequency[-1], [*found, *expected]) + from_model
+    open_coil = _SIDES[1 - ports[0]] if design.rx is not None and len(sides) == 1 else None
+    if open_coil:
+        row = int(np.searchsorted(frequency, design_frequency)) if design_frequency else len(frequency) // 2
+        from_model += neighbour_doubts(design, ports[0], float(frequency[row]), winding[row, 0, 0])
+    warnings += messages(capacitance_doubts(frequency[-1], [*found, *expected]) + from_model)
 
-    unmeasured = {assumed, *(("mutual_inductance", "coupling") if np.isnan(measured[:, 0, -1].real).all() else ())}
+    unmeasured = {assumed, *(_BETWEEN_PORTS if np.isnan(measured[:, 0, -1].real).all() else ())}
+    if assumed:  # a small error in the assumed coil's phase would swamp it
+        unmeasured.add("mutual_resistance")
     names = [name for name in values if name.partition(".")[0] not in unmeasured]
     modelled = _quantities(frequency, model, sides)
     return Comparison(
@@ -134,6 +152,7 @@ def _compare(design: Design, measurement: str | os.PathLike[str], coil: str, con
         {side: (found[port], expected[port]) for port, side in enumerate(sides) if side != assumed},
         warnings,
         file.connection,
+        open_coil,
     )
 
 
@@ -228,7 +247,7 @@ def _match_polarity(measured: Complexes, model: Complexes, below_resonance: Bool
 
 
 def _quantities(frequency: Floats, z: Complexes, sides: tuple[str, ...]) -> dict[str, Floats]:
-    """What an analyser shows: the series L, R and Q of each port with the other open, and M and k between them."""
+    """What an analyser shows: the series L, R and Q of each port with the other open, and M, k and Re Z₁₂."""
     omega = 2 * np.pi * frequency
     values = {}
     with np.errstate(all="ignore"):
@@ -241,4 +260,5 @@ def _quantities(frequency: Floats, z: Complexes, sides: tuple[str, ...]) -> dict
             values["mutual_inductance"] = (z[:, 0, 1] + z[:, 1, 0]).imag / (2 * omega)
             roots = np.sqrt(values["tx.inductance"]) * np.sqrt(values["rx.inductance"])
             values["coupling"] = values["mutual_inductance"] / roots
+            values["mutual_resistance"] = (z[:, 0, 1] + z[:, 1, 0]).real / 2
     return values

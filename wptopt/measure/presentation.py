@@ -40,7 +40,9 @@ def legend(comparison: Comparison) -> str:
     star = " * is the design's frequency." if comparison.design_frequency else ""
     connection = comparison.connection
     read_as = f"\nThe file is read as {MEANINGS[connection]} (--connection {connection})." if connection else ""
-    return f"The difference is the model's, relative to the measurement.{star}{read_as}"
+    other = comparison.open_coil
+    in_place = f"\nThe file holds one coil; the model has {other} in place and open." if other else ""
+    return f"The difference is the model's, relative to the measurement.{star}{read_as}{in_place}"
 
 
 def figures(comparison: Comparison) -> list[dict[str, Any]]:
@@ -54,6 +56,7 @@ def document(comparison: Comparison) -> dict[str, Any]:
         "frequency": comparison.frequency.tolist(),
         "design_frequency": comparison.design_frequency,
         "connection": comparison.connection,
+        "open_coil": comparison.open_coil,
     }
     for index, (origin, curves) in enumerate((("measured", comparison.measured), ("model", comparison.model))):
         result[origin] = {name: _numbers(values) for name, values in curves.items()}
@@ -80,7 +83,7 @@ def _figure(comparison: Comparison, name: str) -> dict[str, Any]:
     low, high = np.percentile(both, [4, 96]) if len(both) else (0.0, 1.0)
     factor, label = display_scale([float(np.median(np.abs(both))) if len(both) else 1.0], unit)
     y_axis: dict[str, Any] = {"title": {"text": label}}
-    if name.endswith("resistance") and high > 30 * np.nanmin(model) > 0:
+    if name.endswith(".resistance") and high > 30 * np.nanmin(model) > 0:
         factor, label = 1.0, unit
         y_axis = {"title": {"text": label}, "type": "log", "dtick": 1, "tickformat": "~g"}
     elif len(both) > 50 and np.ptp(both) > 3 * (high - low) > 0:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
+from wptopt.diagnostics import Diagnostic
 from wptopt.model.design import Design
 from wptopt.model.solvers.eddies import self_capacitance
-from wptopt.notation import engineering
 
 _NODES_PER_DECADE = 5
 _NEAR_RESONANCE = 0.2  # of the self-resonance; the capacitance adds 4 % to L and 9 % to R there
+_WITHOUT_CAPACITANCE = ("near_self_resonance", "self_resonant")  # doubts about leaving it out, and here it is in
+_NOTICEABLE = (0.01, 0.03)  # relative changes of L and R that exceed the model's own error
 
 
 def winding_impedance(design: Design, frequency: Floats) -> Complexes:
@@ -56,8 +57,8 @@ def at_terminals(z: Complexes, frequency: Floats, capacitance: Floats) -> Comple
     return np.asarray(np.linalg.solve(np.eye(len(capacitance)) + z @ admittance, z), dtype=complex)
 
 
-def review(design: Design, frequency: Floats, sides: tuple[str, ...]) -> tuple[list[float], list[str]]:
-    """The self-resonance of the coils `sides`, and the model's warnings about a sweep of their impedance.
+def review(design: Design, frequency: Floats, sides: tuple[str, ...]) -> tuple[list[float], list[Diagnostic]]:
+    """The self-resonance of the coils `sides`, and the model's doubts about a sweep of their impedance.
 
     The model is asked at the design's frequency, if the sweep covers it, and at the top of the sweep.
     """
@@ -66,17 +67,26 @@ def review(design: Design, frequency: Floats, sides: tuple[str, ...]) -> tuple[l
     top = float(frequency[-1])
     points = [design.frequency, top] if design.frequency and frequency[0] <= design.frequency < top else [top]
     results = [replace(design, frequency=point, link=None, envelope={}).evaluate(names) for point in points]
-    warnings: dict[str, str] = {}
-    for point, (_, texts) in zip(points, results, strict=True):
-        at = engineering(point, "Hz")
-        for text in texts:
-            if "self-resonance" not in text:  # that warning is about leaving the capacitance out, and here it is in
-                warnings.setdefault(re.sub(r"[\d.]+", "", text), text if at in text else f"at {at}: {text}")
-    return [results[0][0][name] for name in names[: len(sides)]], list(warnings.values())
+    kinds: dict[tuple[str, ...], Diagnostic] = {}
+    for point, (_, diagnostics) in zip(points, results, strict=True):
+        for each in diagnostics:
+            if each.code not in _WITHOUT_CAPACITANCE:
+                kinds.setdefault(each.kind, each.at(point))
+    return [results[0][0][name] for name in names[: len(sides)]], list(kinds.values())
 
 
-def capacitance_warnings(top: float, self_resonances: list[float]) -> list[str]:
-    """A warning if a sweep up to `top` comes near one of `self_resonances`."""
+def capacitance_doubts(top: float, self_resonances: list[float]) -> list[Diagnostic]:
+    """A doubt if a sweep up to `top` comes near one of `self_resonances`."""
     start = _NEAR_RESONANCE * float(np.nanmin(self_resonances))
-    text = f"above {engineering(start, 'Hz', 2)}, L and R depend on self-capacitance, which the model only estimates"
-    return [text] if top > start else []
+    return [Diagnostic.of("estimated_capacitance", "frequency", start=start)] if top > start else []
+
+
+def neighbour_doubts(design: Design, port: int, frequency: float, in_place: complex) -> list[Diagnostic]:
+    """A doubt if one coil of a pair, whose winding has the impedance `in_place`, would measure otherwise by itself."""
+    coil = design.rx if port and design.rx else design.tx
+    alone = Design(coil, frequency=frequency).impedance()[0, 0, 0]
+    changes = {"inductance": alone.imag / in_place.imag - 1, "resistance": alone.real / in_place.real - 1}
+    if (np.abs(list(changes.values())) < _NOTICEABLE).all():
+        return []
+    side, other = ("rx", "tx") if port else ("tx", "rx")
+    return [Diagnostic.of("other_coil_in_place", side, other=other, **changes).at(frequency)]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wptopt.arrays import Complexes, Floats
+from wptopt.diagnostics import Diagnostic, doubts
 from wptopt.model import checks
 from wptopt.model.coil import Coil
 from wptopt.model.engine import evaluation, metrics, single
@@ -46,14 +47,15 @@ class Design:
         """The metrics worth showing."""
         return metrics.available(self._batch)
 
-    def evaluate(self, names: Iterable[str] | None = None) -> tuple[dict[str, float], list[str]]:
-        """Values and warnings of `names`, or of all available metrics. Raises `DesignError` if it cannot be built."""
-        values, diagnostics = single.evaluate(self._batch, self.available_metrics() if names is None else names)
-        return values, [each.message for each in diagnostics]
+    def evaluate(self, names: Iterable[str] | None = None) -> tuple[dict[str, float], list[Diagnostic]]:
+        """Values and diagnostics of `names`, or of all metrics. Raises `DesignError` if it cannot be built."""
+        return single.evaluate(self._batch, self.available_metrics() if names is None else names)
 
     def metric(self, name: str) -> float:
-        """One metric; its warnings are emitted as `ModelWarning`."""
-        return single.metric(self._batch, name)
+        """One metric; its doubts are emitted as `ModelWarning`."""
+        values, diagnostics = self.evaluate([name])
+        single.emit(doubts(diagnostics))
+        return values[name]
 
     def cost(self, names: Iterable[str], new_plates: float = 0.0) -> float:
         """Rough seconds that `names` take for a design like this one within a search. It is not a measurement."""
@@ -77,14 +79,17 @@ class Design:
         """The link with every component and the load filled in, as tuned at the nominal pose."""
         return self._tuned_link
 
-    def flux_density(self, points: ArrayLike) -> tuple[Complexes, list[str]]:
-        """B (T) at `points` (..., 3), as DC values or RMS phasors and NaN inside a conductor, and its warnings."""
-        field, diagnostics = single.flux_density(self._batch, points)
-        return field, [each.message for each in diagnostics]
+    def flux_density(self, points: ArrayLike) -> tuple[Complexes, list[Diagnostic]]:
+        """B (T) at `points` (..., 3), as DC values or RMS phasors and NaN inside a conductor, and its diagnostics."""
+        return single.flux_density(self._batch, points)
 
     def checked_flux_density(self, points: ArrayLike) -> NDArray[Any]:
-        """`flux_density`, real at DC, with its warnings emitted as `ModelWarning`."""
-        return single.checked_flux_density(self._batch, points)
+        """`flux_density`, real at DC, with its doubts emitted as `ModelWarning`."""
+        field, diagnostics = self.flux_density(points)
+        if np.isnan(field).any():
+            diagnostics.append(Diagnostic("inside_conductor", "points"))
+        single.emit(doubts(diagnostics))
+        return field if self.frequency else field.real
 
     def check(self) -> None:
         """Raise `DesignError` if the coils touch, nominally or within the envelope."""

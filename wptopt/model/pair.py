@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wptopt.arrays import Floats
+from wptopt.diagnostics import Diagnostic, doubts, merged
 from wptopt.errors import DesignError
 from wptopt.model import checks
 from wptopt.model.coil import Coil
@@ -18,14 +19,13 @@ from wptopt.model.design import Design
 from wptopt.model.engine.single import emit
 from wptopt.model.geometry.pose import POSE_UNITS, Pose
 from wptopt.model.link import Link
-from wptopt.warning_kinds import distinct_warnings
 
 
 @dataclass(frozen=True)
 class CoilPair:
     """A transmitter and a receiver. The keywords are the keys of a design file, as plain SI numbers.
 
-    A result from a model outside its range comes with a `ModelWarning`. Coils that touch raise `DesignError`.
+    A doubtful result comes with a `ModelWarning`; `diagnostics` has advice too. Coils that touch raise `DesignError`.
 
     Parameters
     ----------
@@ -83,9 +83,13 @@ class CoilPair:
 
     def metrics(self, names: Iterable[str] | None = None) -> dict[str, float]:
         """Several metrics at the cost of one evaluation; by default all that apply."""
-        values, texts = self._design.evaluate([names] if isinstance(names, str) else names)
-        emit(texts)
+        values, diagnostics = self._design.evaluate([names] if isinstance(names, str) else names)
+        emit(doubts(diagnostics))
         return values
+
+    def diagnostics(self, names: Iterable[str] | None = None) -> list[Diagnostic]:
+        """The doubts and advice that come with some metrics, by default all. Nothing is emitted."""
+        return self._design.evaluate([names] if isinstance(names, str) else names)[1]
 
     def scan(self, name: str, **varied: ArrayLike) -> Floats:
         """A metric where keys of the pose, ``frequency`` or ``load`` take other values, which broadcast together.
@@ -93,8 +97,11 @@ class CoilPair:
         The link's components stay as tuned at the nominal pose. Poses in which the coils touch give NaN and a warning.
         """
         outcome = self._design.scan([name], **varied)
-        refusals = [f"some points are NaN: {error}" for error in filter(None, outcome.errors)][:1]
-        emit([*distinct_warnings(outcome.warnings), *refusals])
+        diagnostics = merged(each for found in outcome.diagnostics for each in found)
+        if errors := list(filter(None, outcome.errors)):
+            counts = {"count": len(errors), "total": len(outcome.errors)}
+            diagnostics.append(Diagnostic.of("unbuildable_points", "scan", **counts, first=f"at {errors[0]}"))
+        emit(doubts(diagnostics))
         return outcome.values[name].reshape(np.broadcast_shapes(*(np.shape(each) for each in varied.values())))
 
     def flux_density(self, points: ArrayLike) -> NDArray[Any]:

@@ -12,7 +12,7 @@ from wptopt.report.columns import Column
 from wptopt.report.front import Front
 from wptopt.report.limits import margins, pinned, positions
 from wptopt.report.markup import Html, join, tag
-from wptopt.report.notices import by_example, warning_box
+from wptopt.report.notices import advice_box, by_example, warning_box
 from wptopt.result import model_notice
 
 if TYPE_CHECKING:
@@ -57,10 +57,12 @@ def brief(front: Front) -> Html:
 
 
 def warnings(front: Front) -> Html:
-    """The model's warnings about designs of the front, after those about the run as a whole."""
-    found = ((f"Design {id}", text) for id, texts in front.run.warnings.items() for text in texts)
-    unfinished = ["The search was cut short, so better designs may exist."] * ("interrupted" in front.run.stop_reason)
-    return warning_box([*model_notice(front.run.model_version), *unfinished, *by_example(found)], shown=3)
+    """Warnings about the run as a whole, doubts about designs of the front, and advice on them."""
+    run = front.run
+    found = [(f"Design {id}", each) for id, own in run.diagnostics.items() for each in own]
+    unfinished = ["The search was cut short, so better designs may exist."] * (not run.finished)
+    doubts = [*model_notice(run.model_version), *unfinished, *by_example(found, doubts=True)]
+    return join([warning_box(doubts, shown=3), advice_box(by_example(found, doubts=False), shown=2)])
 
 
 def ranges(front: Front) -> Html:

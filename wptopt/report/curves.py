@@ -16,6 +16,7 @@ from wptopt.report.scene import PAINTS
 from wptopt.report.theme import BLUE, GREEN, MUTED, VERMILION, Spec, plain
 
 if TYPE_CHECKING:
+    from wptopt.diagnostics import Diagnostic
     from wptopt.model.coil import Coil
     from wptopt.model.design import Design
 
@@ -36,7 +37,7 @@ class Scan(NamedTuple):
 
 
 class Curves:
-    """The scans of a design. `warnings` gathers what the model says anywhere along them, each with its place."""
+    """The scans of a design. `diagnostics` gathers what the model says anywhere along them, each with its place."""
 
     def __init__(self, design: Design, nominal: Mapping[str, float]) -> None:
         self.design, self.nominal = design, nominal
@@ -46,7 +47,7 @@ class Curves:
         self._coaxial = all(map(_is_round, coils)) and not (
             pose.offset_x or pose.offset_y or pose.tilt_x or pose.tilt_y
         )
-        self.warnings: list[tuple[str, str]] = []
+        self.diagnostics: list[tuple[str, Diagnostic]] = []
         self.scans = [*(self._against_pose() if design.rx else ()), *self._against_link(), *self._against_frequency()]
 
     def _count(self, kind: str, names: list[str]) -> int:
@@ -120,18 +121,18 @@ class Curves:
         values = values.copy()
         values[np.abs(values - nominal).argmin()] = nominal
         outcome = self._alone.scan(names, **{key: values})
-        found, warnings = dict(outcome.values), list(outcome.warnings)
+        found, diagnostics = dict(outcome.values), list(outcome.diagnostics)
         if {"coupling", "efficiency"} <= set(names):  # efficiency dips sharply where the coupling changes sign
             k = found["coupling"]
             if (before := np.flatnonzero(k[:-1] * k[1:] < 0)).size:
                 nulls = values[before] - k[before] * np.diff(values)[before] / np.diff(k)[before]
                 outcome = self._alone.scan(names, **{key: nulls})
                 found = {name: np.append(found[name], outcome.values[name]) for name in names}
-                values, warnings = np.append(values, nulls), [*warnings, *outcome.warnings]
+                values, diagnostics = np.append(values, nulls), [*diagnostics, *outcome.diagnostics]
         order = np.argsort(values)
         x = Column.of(key, values[order], unit_of("link.load" if key == "load" else key), log=key == "load")
         places = (f"At {key} {x.show(value)}" for value in values)
-        self.warnings += [(place, text) for place, texts in zip(places, warnings, strict=True) for text in texts]
+        self.diagnostics += [(place, each) for place, own in zip(places, diagnostics, strict=True) for each in own]
         return x, {name: column[order] for name, column in found.items()}
 
 

@@ -17,24 +17,25 @@ from wptopt.report.curves import Curves
 from wptopt.report.field import field_figure
 from wptopt.report.limits import margins
 from wptopt.report.markup import Html, card, grid, join, tag
-from wptopt.report.notices import by_example, warning_box
+from wptopt.report.notices import advice_box, by_example, diagnostic_boxes, warning_box
 from wptopt.report.page import document, figure_cards
 from wptopt.report.scene import PAINTS, scene
 from wptopt.report.theme import Spec
 
 if TYPE_CHECKING:
     from wptopt.config import Study
+    from wptopt.diagnostics import Diagnostic
     from wptopt.model.design import Design
 
 
 def datasheet_page(study: Study) -> str:
     """The offline HTML datasheet of a study without variables."""
-    values, warnings = measure(study)
+    values, diagnostics = measure(study)
     design = study.design()
     field, figures = figure_cards([field_figure(design)], prefix="field")
-    curves, curve_figures = _curves(Curves(design, values), warnings)
+    curves, curve_figures = _curves(Curves(design, values), diagnostics)
     body = [
-        warning_box(warnings),
+        diagnostic_boxes(diagnostics),
         tag("div", card("Coils", tag("div", id="drawings")), field, class_="figures"),
         tag("div", *_tables(study, values), id="tables"),
         curves,
@@ -88,8 +89,8 @@ def _explained(name: str) -> Html:
     return tag("span", name, title=metric.meaning if metric else "")
 
 
-def _curves(curves: Curves, known: list[str]) -> tuple[Html, dict[str, Spec]]:
-    """A card for each scan, under the warnings that are not `known` from the design itself, and their figures."""
+def _curves(curves: Curves, known: list[Diagnostic]) -> tuple[Html, dict[str, Spec]]:
+    """A card for each scan, under the diagnostics that are not `known` from the design itself, and their figures."""
     if not curves.scans:
         return Html(), {}
     cards, drawn = [], {}
@@ -104,9 +105,12 @@ def _curves(curves: Curves, known: list[str]) -> tuple[Html, dict[str, Spec]]:
         cards.append(card(f"Against {key}", tag("p", note, class_="note"), tag("div", *plots, class_="row"), **wide))
     held = " The link's components stay as they are." if curves.design.link else ""
     note = tag("p", f"One key changes at a time from the dotted line.{held}", class_="note")
+    kinds = {each.kind for each in known}
+    new = [(place, each) for place, each in curves.diagnostics if each.kind not in kinds]
     parts = [
         tag("div", tag("h2", "Away from the nominal design"), note, class_="part"),
-        warning_box(by_example((place, text) for place, text in curves.warnings if text not in known), shown=2),
+        warning_box(by_example(new, doubts=True), shown=2),
+        advice_box(by_example(new, doubts=False), shown=2),
         tag("div", *cards, class_="figures"),
     ]
     return join(parts), drawn

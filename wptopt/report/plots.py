@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from wptopt.config.goals import unit_of
 from wptopt.config.loading import Config, load_design
+from wptopt.diagnostics import doubts
 from wptopt.errors import InputError
 from wptopt.model.coil import Coil
 from wptopt.model.design import Design
@@ -57,7 +58,7 @@ def plot_coils(design: Coil | CoilPair | Config) -> Figure:
 def plot_field(design: Coil | CoilPair | Config) -> Figure:
     """The flux density in a section through a design. `design` may be a file's path or a dict in its format."""
     built = _design(design)
-    emit(built.evaluate(["tx.inductance"])[1])
+    emit(doubts(built.evaluate(["tx.inductance"])[1]))
     return _figure(field_figure(built))
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wptopt.diagnostics import advice, doubts
 from wptopt.files import safe_name
 from wptopt.model.engine.metrics import lookup
 from wptopt.notation import counted
@@ -35,7 +36,7 @@ def run_page(run: Run) -> str:
         "columns": [_column(front, column) for column in front.columns.values()],
         "constraints": _constraints(front),
         "landmarks": [landmark._asdict() for landmark in front.landmarks()],
-        "warned": [int(id in run.warnings) for id in front.ids],
+        "warned": [int(any(each.is_doubt for each in run.diagnostics.get(id, ()))) for id in front.ids],
         "view": {"x": x, "y": y, "z": z, "colour": colour},
         "uncoloured": colouring(None),
         "shades": SEQUENTIAL,
@@ -108,10 +109,15 @@ def _constraints(front: Front) -> list[Spec]:
 
 
 def _designs(front: Front) -> str:
-    """Each design's drawing, file and warnings, deflated: they differ little from row to row."""
+    """Each design's drawing, file, warnings and advice, deflated: they differ little from row to row."""
     run = front.run
     designs = [
-        {"scene": scene(design), "file": run.design_file(id), "warnings": run.warnings.get(id, [])}
+        {
+            "scene": scene(design),
+            "file": run.design_file(id),
+            "warnings": doubts(run.diagnostics.get(id, ())),
+            "advice": advice(run.diagnostics.get(id, ())),
+        }
         for id, design in zip(front.ids, run.study.designs(run.points), strict=True)
     ]
     return base64.b64encode(zlib.compress(json.dumps(designs, separators=(",", ":")).encode(), 1)).decode()

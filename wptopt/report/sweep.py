@@ -13,12 +13,14 @@ from wptopt.arrays import Floats, Ints
 from wptopt.notation import counted
 from wptopt.report.columns import Column, listed
 from wptopt.report.markup import Html, card, grid, join
-from wptopt.report.notices import warning_box
+from wptopt.report.notices import diagnostic_boxes
 from wptopt.report.page import document, figure_cards
 from wptopt.report.theme import DIVERGING, MUTED, SEQUENTIAL, Spec, colour_bar, plain
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from wptopt.diagnostics import Diagnostic
 
 _PAGE_VALUES = 300_000  # drawn over all metrics: about 3 MB
 _CURVE_POINTS = 2000
@@ -31,7 +33,7 @@ def sweep_page(
     frame: pd.DataFrame,
     varied: Sequence[str],
     units: Mapping[str, str],
-    warnings: Sequence[str],
+    diagnostics: Sequence[Diagnostic],
     *,
     note: str = "",
 ) -> str:
@@ -47,12 +49,12 @@ def sweep_page(
         The keys that span the grid. The first two that take several values are the axes.
     units
         The SI unit of each column.
-    warnings, note
+    diagnostics, note
         Shown at the top.
     """
     sweep = Sweep(frame, varied, units)
     cards, drawn = figure_cards([sweep.figure(metric) for metric in sweep.metrics])
-    body = join([warning_box(warnings), cards, card("Extremes over every point", sweep.extremes())])
+    body = join([diagnostic_boxes(diagnostics), cards, card("Extremes over every point", sweep.extremes())])
     intro = f"{sweep.description()}\n\n{note}"
     return document(name, body, {"figures": drawn}, kind="Sweep", intro=intro, scripts=("sweep.js",))
 

@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from wptopt.diagnostics import by_kind
 from wptopt.errors import ModelWarning
 from wptopt.result import Run, model_notice
-from wptopt.warning_kinds import by_kind
 
-_WARNINGS_SHOWN = 5
+_KINDS_SHOWN = 5
 
 
 def run(
@@ -59,27 +59,24 @@ def run(
     Warns
     -----
     ModelWarning
-        If designs of the front lie outside a model's range; `Run.warnings` has them all. Also if the folder holds a
-        finished run of another version of the model.
+        For doubts about designs of the front; `Run.diagnostics` has them all, and advice too. Also if the folder holds
+        a finished run of another version of the model.
     """
     from wptopt.search.session import Session
 
     result = Session(source, out=out, seed=seed).run(fresh=fresh, workers=workers, scheduler=scheduler, storage=storage)
-    for text in warning_summary(result):
+    for text in [*model_notice(result.model_version), *summary(result, doubts=True)]:
         warnings.warn(text, ModelWarning, stacklevel=2)
     return result
 
 
-def warning_summary(result: Run) -> list[str]:
-    """A line for each kind of warning on the front; warnings that differ only in their figures are of one kind."""
-    kinds = by_kind((id, text) for id, texts in result.warnings.items() for text in texts)
-    lines = model_notice(result.model_version)
-    for found in kinds[:_WARNINGS_SHOWN]:
-        id, text = next(iter(found.items()))
-        which = (
-            f"{len(found)} of {len(result.front)} designs, such as design {id}" if len(found) > 1 else f"design {id}"
-        )
-        lines.append(f"{which}: {text}")
-    if len(kinds) > _WARNINGS_SHOWN:
-        lines.append(f"{len(kinds) - _WARNINGS_SHOWN} more kinds of warning are in the report")
+def summary(result: Run, *, doubts: bool) -> list[str]:
+    """A line for each kind of doubt about the front, or else of advice, with the range of its figures."""
+    found = ((id, each) for id, own in result.diagnostics.items() for each in own if each.is_doubt == doubts)
+    kinds, lines = by_kind(found), []
+    for diagnostic, ids in kinds[:_KINDS_SHOWN]:
+        share = f"{len(ids)} of {len(result.front)} designs, such as " * (len(ids) > 1)
+        lines.append(f"{share}design {ids[0]}: {diagnostic.labelled}")
+    if len(kinds) > _KINDS_SHOWN:
+        lines.append(f"{len(kinds) - _KINDS_SHOWN} more kinds of {'warning' if doubts else 'advice'} are in the report")
     return lines

@@ -114,7 +114,7 @@ class Driver:
         return join([self._chunks[first] for first in wanted]) if wanted else self.plan.problem.nothing()
 
     def review(self, state: State, reason: str) -> tuple[Points, Problem, str]:
-        """An even choice from the front with its warnings and further metrics, which those are, and why it all ended.
+        """An even choice from the front with its diagnostics and further metrics, which those are, and why it ended.
 
         After Ctrl-C, fewer designs are taken if they are costly, and no worker is waited for.
         """

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wptopt.arrays import Floats
+from wptopt.config.study import matching
+from wptopt.diagnostic_codes import revealing
 from wptopt.search.points import Problem, searched_metrics
 from wptopt.search.space import Space
 
@@ -27,9 +29,12 @@ _PLAIN_TRIALS = {"tpe": 1_000}
 _PLAIN_DEFAULT = 5_000
 _CHUNK_SECONDS = 0.03
 _FREE = 2e-4  # seconds; a metric this cheap can be computed for candidates that are only being considered
-_EXPLAIN_ABOVE = 1e-2  # seconds; a costlier front is not evaluated a second time for its warnings and other metrics
+_EXPLAIN_ABOVE = 1e-2  # seconds; a costlier front is not evaluated a second time for its diagnostics and other metrics
+_CHECK_SECONDS = 2e-5  # to look for one design's diagnostics
+_LINK_CHECK_SECONDS = 1e-3  # the same with a link, which is swept over frequency
 _HEADLINE_SECONDS = 1e-3  # that front.csv's further metrics may always take
 _HURRIED_SECONDS = 0.5
+_EXAMPLES = 16  # designs from which the cost is estimated
 _PARALLEL_ABOVE = 10.0  # seconds of one core; a shorter search does not repay starting workers
 _ARRANGES_PLATES = re.compile(r"\.backing|^(gap|offset_|rotation|tilt_|frequency|envelope)")
 _COIL_HEADLINES = ("inductance", "outer_diameter", "resistance", "quality_factor", "mass")
@@ -46,7 +51,7 @@ class Plan:
     Attributes
     ----------
     problem
-        What each evaluation computes.
+        What each evaluation computes. With ``search.avoid`` it is `final`, so the front's own check judges each design.
     final
         What is computed for the designs of the front.
     limit
@@ -71,7 +76,8 @@ class Plan:
     def of(cls, study: Study) -> Plan:
         """The plan for `study`; it depends on neither the seed, the machine nor the number of workers."""
         space, names = Space(study.variables), searched_metrics(study)
-        examples = _buildable(study, space)
+        buildable = _buildable(study, space)
+        examples = buildable[:_EXAMPLES]
         designs = study.designs(examples) if len(examples) else []
         # Plates are solved once for each arrangement, so what matters is how many arrangements there are.
         arranging = [bool(_ARRANGES_PLATES.search(variable.path)) for variable in study.variables]
@@ -81,17 +87,21 @@ class Plan:
             each = [design.cost(metrics, new_plates=new_plates) for design in designs]
             return max(float(np.mean(each)), 1e-6) if designs else 1e-3
 
-        seconds = cost(*names)
-        offered = [set(study.available_metrics(x)) for x in examples]
+        offered = [set(study.available_metrics(buildable[rows[0]])) for rows, _ in study.batcher.groups(buildable)]
+        common = sorted(set.intersection(*offered)) if offered else []
+        checked = matching(common, revealing(study.search.avoided))
+        seconds = cost(*dict.fromkeys([*names, *checked]))
+        if study.search.avoid:
+            seconds += _LINK_CHECK_SECONDS if "link" in study.tree else _CHECK_SECONDS
         columns = list(names)
-        for name in _HEADLINES if designs else ():
-            if name not in columns and all(name in metrics for metrics in offered):
+        for name in _HEADLINES:
+            if name not in columns and name in common:
                 columns += [name] if cost(*columns, name) <= max(1.25 * seconds, _HEADLINE_SECONDS) else []
         final = Problem(study, tuple(columns), explain=True)
 
         horizon, limit = _budget(study.search, max(len(space), 2), seconds)
         return cls(
-            problem=final if seconds > _EXPLAIN_ABOVE else Problem(study, names),
+            problem=final if study.search.avoid or seconds > _EXPLAIN_ABOVE else Problem(study, names),
             final=final,
             space=space,
             limit=limit,
@@ -146,7 +156,7 @@ def _budget(search: Search, variables: int, seconds: float) -> tuple[int, float]
 
 
 def _buildable(study: Study, space: Space) -> Floats:
-    """A few designs that can be built, homing in on them if random ones cannot."""
+    """Some designs that can be built, homing in on them if random ones cannot."""
     rng = np.random.default_rng(0)
     x = space.sample(256 if len(space) else 1, rng)
     for _ in range(60):
@@ -156,4 +166,4 @@ def _buildable(study: Study, space: Space) -> Floats:
         best = space.to_unit(x[np.argsort(fault)[:32]])
         base, first, second = best[rng.integers(len(best), size=(3, 224))]
         x = space.from_unit(np.concatenate([best, base + rng.random(base.shape) * (first - second)]))
-    return np.asarray(x[fault == 0][:16])
+    return np.asarray(x[fault == 0])

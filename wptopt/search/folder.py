@@ -10,11 +10,12 @@ import re
 import secrets
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from wptopt.diagnostics import Diagnostic
 from wptopt.errors import InputError
 from wptopt.files import delete, write_together
 from wptopt.model.version import MODEL_VERSION
@@ -25,7 +26,7 @@ MANIFEST, CONFIG, FRONT, REPORT = "run.json", "resolved.yaml", "front.csv", "rep
 JOURNAL, CHECKPOINT, LOCK = "optuna.journal", "checkpoint.npz", ".wptopt.lock"
 EARLIER_JOURNAL = "earlier_model.journal"
 _FILES = (FRONT, REPORT, JOURNAL, EARLIER_JOURNAL, CHECKPOINT, CONFIG)  # those first that a user may have open
-_RESULTS = ("front", "points", "knee", "extremes", "warnings", "history", "infeasible")
+_RESULTS = ("front", "points", "knee", "extremes", "warnings", "diagnostics", "history", "infeasible")
 _PACKAGES = ("wptopt", "numpy", "scipy", "numba", "optuna", "moocore")
 _HEADER = {"id": str, "seed": int, "model": int, "versions": dict, "config": dict, "status": str, "files": list}
 
@@ -208,7 +209,12 @@ def run_of(path: Path, manifest: dict[str, Any]) -> Run:
             knee=int(manifest["knee"]),
             extremes=dict(manifest["extremes"]),
             warnings={int(id): list(texts) for id, texts in manifest["warnings"].items()},
+            diagnostics={
+                int(id): _diagnostics(texts, manifest.get("diagnostics", {}).get(id, []))
+                for id, texts in manifest["warnings"].items()
+            },
             stop_reason=manifest["stop_reason"],
+            finished=manifest["status"] == "finished",
             evaluations=manifest["evaluations"],
             seconds=manifest["seconds"],
             seed=manifest["seed"],
@@ -221,3 +227,13 @@ def run_of(path: Path, manifest: dict[str, Any]) -> Run:
         raise
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{path / MANIFEST} is damaged. Run the study again with --fresh.") from None
+
+
+def _diagnostics(texts: list[str], records: list[dict[str, Any]]) -> list[Diagnostic]:
+    """One design's diagnostics. A sentence stands in where the folder has no record that this version can word."""
+    found = [Diagnostic.of("stored_warning", "run", text=str(text)) for text in texts]
+    for place, record in enumerate(records):
+        with suppress(KeyError, IndexError):
+            if (diagnostic := Diagnostic.from_record(record)).message:
+                found[place] = diagnostic
+    return found

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wptopt.diagnostics import messages
 from wptopt.notation import engineering
 from wptopt.result import InfeasibleError
 from wptopt.search.effort import Plan
@@ -29,12 +30,14 @@ def description(front: Points, problem: Problem, state: State) -> dict[str, Any]
     else:  # the design with the most room: the widest least margin, and the next least among equals
         volumes = np.full(len(state.snapshots), np.nan)
         chosen, ends = int(np.lexsort(-front.margins.T[::-1])[0]), np.empty(0, dtype=np.int64)
+    diagnosed = {str(id): found for id, found in enumerate(front.diagnostics, 1) if found}
     return {
         "front": columns,
         "points": {variable.path: front.x[:, i].tolist() for i, variable in enumerate(study.variables)},
         "knee": chosen + 1,
         "extremes": {o.metric: int(row) + 1 for o, row in zip(study.objectives, ends, strict=True)},
-        "warnings": {str(row + 1): note.split(Problem.SEPARATOR) for row, note in enumerate(front.notes) if note},
+        "warnings": {id: messages(found) for id, found in diagnosed.items()},
+        "diagnostics": {id: [each.record() for each in found] for id, found in diagnosed.items()},
         "history": {
             "evaluations": [snapshot.evaluations for snapshot in state.snapshots],
             "seconds": [round(snapshot.seconds, 3) for snapshot in state.snapshots],
@@ -78,10 +81,16 @@ def infeasibility(state: State, problem: Problem, reason: str) -> InfeasibleErro
                 lines.append(f"  {constraint.text}  ({has})")
                 failed.append(constraint.text)
         lines += [f"  {o.metric} has no finite value" for o in study.objectives if not np.isfinite(metrics[o.metric])]
+        raised = [each for each in nearest.diagnostics[0] if each.code in study.search.avoided]
+        lines += [f"  avoid: {each.code}  ({each.message})" for each in raised]
+        failed += dict.fromkeys(f"avoid: {each.code}" for each in raised)
     values = variables | {name: value for name, value in metrics.items() if name not in variables}
     if values:
         width = max(map(len, values))
         lines.append("Nearest design:")
         lines += [f"  {name:{width}}  {shown(value, study.unit(name))}" for name, value in values.items()]
+    if study.search.avoid and not nearest.fault[0]:
+        codes = "any diagnostic" if "all" in study.search.avoid else " or ".join(study.search.avoid)
+        lines.append(f"search.avoid rules out every design that raises {codes}.")
     lines.append("Relax what fails or widen the ranges, then run again with --fresh.")
     return InfeasibleError("\n".join(lines), failed, values)

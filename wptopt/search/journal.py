@@ -86,6 +86,8 @@ class Translator:
         excess = np.clip(np.nan_to_num(points.excess, nan=1e3), -1e3, 1e3)
         excess = np.where((points.violation > 0)[:, None] & (excess < 0) & (excess > -1e-9), -excess, excess)
         unbuildable = np.where(points.defined, 0.0, 1 + np.minimum(points.fault, 1e9))
+        if self.study.search.avoid:
+            texts, excess = [*texts, "avoid"], np.column_stack([excess, points.avoided])
         for row, x in enumerate(points.x.tolist()):
             yield optuna.trial.create_trial(
                 params={p: d.to_external_repr(v) for (p, d), v in zip(self.distributions.items(), x, strict=True)},

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wptopt.arrays import Bools, Floats, Ints
+from wptopt.diagnostic_codes import revealing
+from wptopt.diagnostics import Diagnostic
 from wptopt.search.space import Space
 
 if TYPE_CHECKING:
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 MARGIN = 1e-9  # relative; a metric can differ by about 1e-11 between batches, and `eval` must still meet the limit
 _ROUNDING = 1e-14  # a value this close to its limit equals it: a count, or a size on a grid
+_AVOIDED = 1.0  # the violation of each avoided code: as much as a metric at twice its limit
 _UNDEFINED = 1e6  # the violation of a metric that has no value
 _UNBUILDABLE = 1e9
 _OBJECTIVE_BITS = 36  # objectives that agree to 11 digits are equal
@@ -35,8 +38,10 @@ class Points:
         The metrics that the problem names.
     fault
         0 if the design can be built, else how far its parts overlap.
-    notes
-        The model's warnings, joined by `Problem.SEPARATOR`, if they were asked for.
+    diagnostics
+        A tuple of `Diagnostic` for each design; empty unless they were asked for.
+    avoided
+        How many of the codes under ``search.avoid`` the design raises.
     objectives
         Each turned into a minimisation. For a study without any, see `Problem._places`.
     excess
@@ -48,7 +53,8 @@ class Points:
     x: Floats
     values: Floats
     fault: Floats
-    notes: NDArray[np.object_]
+    diagnostics: NDArray[np.object_]
+    avoided: Floats
     objectives: Floats
     excess: Floats
     violation: Floats
@@ -70,6 +76,11 @@ class Points:
     def defined(self) -> Bools:
         """Which designs can be built and have a value for every objective and constraint."""
         return self.violation < _UNDEFINED
+
+    @property
+    def allowed(self) -> Bools:
+        """Which designs are `defined` and raise no avoided code."""
+        return np.asarray(self.defined & (self.avoided == 0))
 
     @property
     def margins(self) -> Floats:
@@ -99,22 +110,38 @@ class Problem:
     names: tuple[str, ...]
     explain: bool = False
 
-    SEPARATOR = "\x1e"
+    @property
+    def checking(self) -> tuple[str, ...]:
+        """Patterns of the metrics that are computed only to find the avoided codes."""
+        return revealing(self.study.search.avoided) if self.explain else ()
 
     def __call__(self, x: Floats) -> Points:
         with np.errstate(all="ignore"):
-            outcome = self.study.evaluate(x, list(self.names), explain=self.explain)
+            outcome = self.study.evaluate(x, list(self.names), explain=self.explain, checking=self.checking)
         values = np.column_stack([outcome.values[name] for name in self.names]).astype(float)
-        notes = [self.SEPARATOR.join(row) for row in outcome.warnings] if self.explain else None
-        return self.score(x, values, outcome.fault, notes)
+        return self.score(x, values, outcome.fault, outcome.diagnostics)
 
     def fault(self, x: Floats) -> Floats:
         """How far the parts of each design overlap; this solves no field."""
         with np.errstate(all="ignore"):
             return self.study.evaluate(x, []).fault
 
-    def score(self, x: Floats, values: Floats, fault: Floats, notes: Sequence[str] | None = None) -> Points:
-        """Judge designs whose metrics are known or predicted."""
+    def score(
+        self,
+        x: Floats,
+        values: Floats,
+        fault: Floats,
+        diagnostics: Sequence[Sequence[Diagnostic]] = (),
+        *,
+        avoided: Floats | None = None,
+    ) -> Points:
+        """Judge designs whose metrics are known or predicted. A prediction has `avoided`, not `diagnostics`."""
+        found = np.empty(len(x), dtype=object)
+        found.fill(())
+        raised = np.zeros(len(x)) if avoided is None else avoided
+        for row, own in enumerate(diagnostics):
+            found[row] = tuple(own)
+            raised[row] = len(self.study.search.avoided.intersection(each.code for each in own))
         column = dict(zip(self.names, values.T, strict=True))
         goals = [-column[o.metric] if o.maximize else column[o.metric] for o in self.study.objectives]
         signed = np.column_stack(goals) if goals else self._places(x)
@@ -127,10 +154,9 @@ class Problem:
                 excess[:, index] = np.where(np.abs(beyond) <= _ROUNDING * (not constraint.strict), 0.0, beyond)
         shortfall = np.where(excess == 0, 0.0, np.clip(excess + MARGIN, 0.0, 1e3))
         violation = np.where(np.isnan(shortfall), _UNDEFINED, shortfall).sum(axis=1)
-        violation += _UNDEFINED * ~np.isfinite(signed).all(axis=1)
+        violation += _UNDEFINED * ~np.isfinite(signed).all(axis=1) + _AVOIDED * raised
         violation = np.where(fault > 0, _UNBUILDABLE * (1 + np.minimum(fault, 1e9)), violation)
-        texts = np.full(len(x), "", dtype=object) if notes is None else np.array(notes, dtype=object)
-        return Points(x, values, fault, texts, objectives, excess, violation)
+        return Points(x, values, fault, found, raised, objectives, excess, violation)
 
     @cached_property
     def _space(self) -> Space:

@@ -56,7 +56,7 @@ def polish(
         missing = [] if problem.study.objectives else _into_missing_branches(population, space, starts * 3 // 4, rng)
         scale, descents = population.scale, missing + _descents(population, problem, space, starts - len(missing), rng)
     else:
-        nearest = population.reserve[population.reserve.defined][:starts]
+        nearest = population.reserve[population.reserve.allowed][:starts]
         if len(nearest) == 0:
             return nearest
         scale = Scale.of(nearest.objectives[:1])
@@ -72,7 +72,7 @@ def polish(
 
 def _into_missing_branches(population: Population, space: Space, count: int, rng: np.random.Generator) -> list[_Goal]:
     """A list of designs should show every turn count and choice that can qualify: start from those that it lacks."""
-    reserve = population.reserve[population.reserve.defined]
+    reserve = population.reserve[population.reserve.allowed]
     branches, leaders = np.unique(space.branches(reserve.x), return_index=True)
     leaders = leaders[~np.isin(branches, space.branches(population.front.x))]
     nearest = leaders[np.argsort(reserve.violation[leaders] * rng.random(len(leaders)))][:count]
@@ -83,7 +83,7 @@ def _descents(
     population: Population, problem: Problem, space: Space, count: int, rng: np.random.Generator
 ) -> list[_Goal]:
     """Towards the extremes, and across the front from all over it."""
-    front, reserve = population.front, population.reserve[population.reserve.defined]
+    front, reserve = population.front, population.reserve[population.reserve.allowed]
     scaled = population.scale(front.objectives)
     weights = np.eye(scaled.shape[1]) + _TIE_BREAK
     goals = [_Goal(front.x[row], weights[axis]) for axis, row in enumerate(extremes(scaled))]
@@ -184,7 +184,8 @@ class _Descent:
         # Only a constraint that the continuous variables cannot move is met exactly, and it needs no clearance.
         excess = np.where(points.excess == 0, 0.0, np.clip(points.excess, -1e3, 1e3) + _CLEARANCE)
         parts = [scaled @ self.weights, excess] + ([] if self.anchor is None else [scaled - self.anchor])
-        return np.where(points.defined[:, None], np.column_stack(parts), _PENALTY)
+        # An avoided code has no slope to follow, so the line search backs away from it as from a wall.
+        return np.where(points.allowed[:, None], np.column_stack(parts), _PENALTY)
 
     def _slack(self, count: int) -> Floats:
         """The derivative of the functions with respect to t."""
@@ -209,11 +210,11 @@ class _Descent:
         free, key = variables[:-1], variables[:-1].tobytes()
         if key not in self._slopes:
             self._value(variables)
-            if not self.visited[key].defined[0]:
+            if not self.visited[key].allowed[0]:
                 raise _Spent
             self.unit[self.space.continuous] = free
             steps = np.where(free > 1 - _PROBE, -_PROBE, _PROBE)
             probes = self._ask(free + np.diag(steps))
-            slopes = (self._functions(probes) - self._rows[key]) / steps[:, None] * probes.defined[:, None]
+            slopes = (self._functions(probes) - self._rows[key]) / steps[:, None] * probes.allowed[:, None]
             self._slopes[key] = np.column_stack([slopes.T, self._slack(slopes.shape[1])])
         return self._slopes[key]

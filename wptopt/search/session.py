@@ -68,6 +68,10 @@ class Session:
                 f"{'The study' if isinstance(source, Mapping) else source} has no objectives or constraints. Add "
                 "some, such as `objectives: [maximize: coupling]`; for the metrics of one design, use `wptopt eval`."
             )
+        for each in study.source.diagnostics:
+            if each.code in study.search.avoided:
+                raise study.source.error(each.part, f"search.avoid leaves no design, since {each.message}")
+        self._wording = study.source.diagnostics  # the resolved config is spelt anew, and no longer raises these
         self._seed = study.search.seed if seed is None else _whole("seed", seed, 0, 2**32 - 1)
         self._config: dict[str, Any] = json.loads(json.dumps(study.resolved()))
         self._config["search"] = self._config.get("search", {}) | {"seed": self._seed}
@@ -94,6 +98,7 @@ class Session:
                 folder.check_same(self._config, self._seed)
                 self._config = folder.manifest["config"]
             self._study = load(self._config)
+            self._study.source.diagnostics = self._wording
             stack.enter_context(_resumable_when_full(self._path))
             folder.sweep()
             if continuing and folder.over:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wptopt.arrays import Floats
+from wptopt.diagnostics import Diagnostic
 from wptopt.errors import InputError
 from wptopt.model.version import MODEL_VERSION
 from wptopt.search.effort import Plan
@@ -72,7 +73,7 @@ class Checkpoint(NamedTuple):
     chunks
         Those of the step after `state`, each under the number of its first evaluation.
     reviewed
-        Chunks of the final front, evaluated again with their warnings, each under its number.
+        Chunks of the final front, evaluated again with their diagnostics, each under its number.
     """
 
     state: State
@@ -103,7 +104,8 @@ class Checkpoint(NamedTuple):
         for name, groups in (("searched", searched), ("reviewed", list(self.reviewed.values()))):
             if groups:
                 points = join(groups)
-                header[name] = {"sizes": [len(group) for group in groups], "notes": points.notes.tolist()}
+                records = [[each.record() for each in found] for found in points.diagnostics]
+                header[name] = {"sizes": [len(group) for group in groups], "diagnostics": records}
                 arrays |= {f"{name}_{part}": getattr(points, part) for part in _PARTS}
         stream = io.BytesIO()
         np.savez(stream, header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8), **arrays)
@@ -117,7 +119,8 @@ class Checkpoint(NamedTuple):
             if name not in header:
                 return []
             x, values, fault = (arrays[f"{name}_{part}"] for part in _PARTS)
-            points, sizes = problem.score(x, values, fault, header[name]["notes"]), header[name]["sizes"]
+            diagnostics = [list(map(Diagnostic.from_record, records)) for records in header[name]["diagnostics"]]
+            points, sizes = problem.score(x, values, fault, diagnostics), header[name]["sizes"]
             return [points[end - size : end] for end, size in zip(np.cumsum(sizes), sizes, strict=True)]
 
         try:
@@ -132,7 +135,7 @@ class Checkpoint(NamedTuple):
             scalars = {name: header[name] for name in _SCALARS}
             state = State(Population(front, reserve), seen, trials, inherited, snapshots=tuple(snapshots), **scalars)
             return cls(state, dict(zip(header["chunks"], chunks, strict=True)), reviewed, header["seconds"])
-        except (ValueError, KeyError, TypeError, IndexError, EOFError, zipfile.BadZipFile):
+        except (ValueError, KeyError, TypeError, IndexError, AttributeError, EOFError, zipfile.BadZipFile):
             raise InputError(f"{path} is damaged, so the run cannot resume. Start it again with --fresh.") from None
 
 

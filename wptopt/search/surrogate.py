@@ -21,7 +21,8 @@ class Surrogate:
     """Predicts metrics by kernel interpolation: a quadratic trend plus a Matérn 3/2 term.
 
     Sizes and one-signed metrics enter as logarithms, in which coil physics is close to linear. Whether a design can be
-    built, and the metrics named `exact`, come from the model, where they cost next to nothing.
+    built, and the metrics named `exact`, come from the model, where they cost next to nothing. How many avoided codes a
+    design raises is interpolated like a metric, and rounded.
     """
 
     def __init__(self, problem: Problem, space: Space, known: Points, exact: tuple[str, ...]) -> None:
@@ -38,18 +39,22 @@ class Surrogate:
         self._size = np.maximum(self._size, 1e-12 * np.abs(values).max(axis=0))
         targets = np.arcsinh(values / self._size)  # a logarithm that also takes zero and negative values
         self._mean = targets.mean(axis=0)
-        self._weights = np.linalg.solve(self._kernel(self._nodes) + 1e-7 * np.eye(len(known)), targets - self._mean)
+        gram = self._kernel(self._nodes) + 1e-7 * np.eye(len(known))
+        self._weights = np.linalg.solve(gram, targets - self._mean)
+        self._avoided_weights = np.linalg.solve(gram, known.avoided) if known.avoided.any() else np.zeros(len(known))
         self._unbounded = ~np.isfinite(known.values).any(axis=0)
         self._example = known.values[0]
 
     def __call__(self, x: Floats) -> Points:
-        targets = self._kernel((self._features(x) - self._centre) / self._width) @ self._weights + self._mean
+        kernel = self._kernel((self._features(x) - self._centre) / self._width)
+        targets = kernel @ self._weights + self._mean
         values = np.where(self._unbounded, self._example, np.sinh(np.clip(targets, -60, 60)) * self._size)
         with np.errstate(all="ignore"):
             outcome = self._problem.study.evaluate(x, list(self._exact))
         for name in self._exact:
             values[:, self._problem.names.index(name)] = outcome.values[name]
-        return self._problem.score(x, values, outcome.fault)
+        avoided = np.rint(kernel @ self._avoided_weights).clip(min=0)
+        return self._problem.score(x, values, outcome.fault, avoided=avoided)
 
     def _features(self, x: Floats) -> Floats:
         space, columns = self._space, []

@@ -102,12 +102,11 @@ class Outcome:
         One array for each metric, NaN where the design cannot be built.
     fault
         0 for a design that can be built; otherwise above 0, and growing with the overlap.
-    errors, warnings, diagnostics
-        For each design, why it cannot be built and where its models are out of range. Empty unless asked for.
+    errors, diagnostics
+        For each design, why it cannot be built and its doubts and advice. Empty unless asked for.
     """
 
     values: dict[str, Floats]
     fault: Floats
     errors: list[DesignError | None] = field(default_factory=list)
-    warnings: list[Sequence[str]] = field(default_factory=list)
     diagnostics: list[Sequence[Diagnostic]] = field(default_factory=list)

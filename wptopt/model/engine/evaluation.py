@@ -50,8 +50,7 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
     diagnostics = ledger.diagnostics()
     for design in np.flatnonzero(fault).tolist():
         errors[design], diagnostics[design] = ledger.faults.error(design), ()
-    warnings: list[Sequence[str]] = [tuple(each.message for each in found) for found in diagnostics]
-    return Outcome(values, fault, errors, warnings, diagnostics)
+    return Outcome(values, fault, errors, diagnostics)
 
 
 def prepare(batch: Batch, *, explain: bool, forces: bool = False) -> Ledger:

@@ -32,13 +32,16 @@ function showDesigns(designs) {
   const blocks = rows.map((row, index) => {
     const name = `${DATA.fileName}-${ids[index]}.yaml`;
     const save = { class: "download", title: name, onclick: () => download(name, designs[row].file) };
-    const warnings = designs[row].warnings.map((text) => element("li", {}, text));
+    const notices = (kind) =>
+      designs[row][kind].length > 0 &&
+      element("ul", { class: kind }, designs[row][kind].map((text) => element("li", {}, text)));
     return element(
       "div",
       {},
       rows.length > 1 && element("h4", {}, `Design ${ids[index]} `, tags(row)),
       pictures[index],
-      warnings.length > 0 && element("ul", { class: "warnings" }, warnings),
+      notices("warnings"),
+      notices("advice"),
       element("button", save, rows.length > 1 ? `Download ${ids[index]}` : "Download design file"),
     );
   });

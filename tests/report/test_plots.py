@@ -148,6 +148,6 @@ def test_warnings_that_differ_in_numbers_alone_are_told_once():
     ]
     common, rare = by_example(found, doubts=True)
     assert common.startswith("B (and 1 more like it): ")
-    assert "900 µm to 1.5 mm" in common
+    assert "0.9 mm to 1.5 mm" in common
     assert rare.startswith("A: ")
     assert [line[:3] for line in by_example(found, doubts=False)] == ["C: "]

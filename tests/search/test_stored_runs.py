@@ -16,7 +16,7 @@ import wptopt
 from wptopt.config import Study
 
 SAMPLES = Path(__file__).parent / "model_1"
-pytestmark = pytest.mark.filterwarnings("ignore:.* design:wptopt.ModelWarning", "ignore:design:wptopt.ModelWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(design |more kinds of):wptopt.ModelWarning")
 
 
 def sample(name, tmp_path):

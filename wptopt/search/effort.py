@@ -31,7 +31,8 @@ _CHUNK_SECONDS = 0.03
 _FREE = 2e-4  # seconds; a metric this cheap can be computed for candidates that are only being considered
 _EXPLAIN_ABOVE = 1e-2  # seconds; a costlier front is not evaluated a second time for its diagnostics and other metrics
 _CHECK_SECONDS = 2e-5  # to look for one design's diagnostics
-_LINK_CHECK_SECONDS = 1e-3  # the same with a link, which is swept over frequency
+_LINK_CHECK_SECONDS = 5e-4  # the same for a link in one pose, which is swept over frequency
+_CHECKED_POSES = 25  # typical of an envelope
 _HEADLINE_SECONDS = 1e-3  # that front.csv's further metrics may always take
 _HURRIED_SECONDS = 0.5
 _EXAMPLES = 16  # designs from which the cost is estimated
@@ -89,15 +90,17 @@ class Plan:
 
         offered = [set(study.available_metrics(buildable[rows[0]])) for rows, _ in study.batcher.groups(buildable)]
         common = sorted(set.intersection(*offered)) if offered else []
-        checked = matching(common, revealing(study.search.avoided))
-        seconds = cost(*dict.fromkeys([*names, *checked]))
-        if study.search.avoid:
-            seconds += _LINK_CHECK_SECONDS if "link" in study.tree else _CHECK_SECONDS
+        seconds = cost(*names)
         columns = list(names)
         for name in _HEADLINES:
             if name not in columns and name in common:
                 columns += [name] if cost(*columns, name) <= max(1.25 * seconds, _HEADLINE_SECONDS) else []
         final = Problem(study, tuple(columns), explain=True)
+        if study.search.avoid:
+            checked = matching(common, revealing(study.search.avoided))
+            seconds = cost(*dict.fromkeys([*columns, *checked])) + _CHECK_SECONDS
+            if "link" in study.tree:
+                seconds += _LINK_CHECK_SECONDS * (_CHECKED_POSES if "envelope" in study.tree else 1)
 
         horizon, limit = _budget(study.search, max(len(space), 2), seconds)
         return cls(

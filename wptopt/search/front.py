@@ -11,7 +11,7 @@ from wptopt.notation import engineering
 from wptopt.result import InfeasibleError
 from wptopt.search.effort import Plan
 from wptopt.search.pareto import Scale, extremes, hypervolume, knee
-from wptopt.search.points import Points, Problem
+from wptopt.search.points import Points, Problem, searched_metrics
 from wptopt.search.state import State
 
 
@@ -66,7 +66,8 @@ def infeasibility(state: State, problem: Problem, reason: str) -> InfeasibleErro
     study = problem.study
     nearest = (state.population.front + state.population.reserve)[:1]
     variables = {path: values.tolist()[0] for path, values in study.columns(nearest.x).items()}
-    metrics = dict(zip(problem.names, nearest.values[0].tolist(), strict=True))
+    known = dict(zip(problem.names, nearest.values[0].tolist(), strict=True))
+    metrics = {name: known[name] for name in searched_metrics(study)}
     lines, failed = [f"No feasible design. {reason}"], []
     if nearest.fault[0] > 0:
         error = study.evaluate(nearest.x, [], explain=True).errors[0]

@@ -42,7 +42,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "configs", "configs")
     names = {}
     for language, code in BLOCK.findall(read(page)):
-        assert language in ("python", "sh", "yaml", "text")
+        assert language in ("python", "sh", "yaml", "text", "math")
         if language == "python":
             exec(compile(code, str(page), "exec"), names)
         elif language == "sh":
@@ -66,8 +66,10 @@ def test_links_lead_somewhere(page):
     assert not broken
 
 
-def test_the_readme_lists_every_page():
-    assert [name for name in map(name_of, PAGES[1:]) if f"({name})" not in read(PAGES[0])] == []
+def test_a_readme_lists_every_page():
+    indexes = [page for page in PAGES if page.name == "README.md"]
+    listed = {index.parent / target for index in indexes for target in re.findall(r"\]\(([^)#]+)", read(index))}
+    assert [name_of(page) for page in PAGES[1:] if page not in listed] == []
 
 
 def test_the_diagnostics_page_gives_each_code_a_kind_a_cause_and_a_remedy():

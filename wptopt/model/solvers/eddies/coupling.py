@@ -1,6 +1,8 @@
 """How the modes of different turns couple: as straight conductors, plus what curvature and mirror planes add.
 
-The kernels fill a matrix (conductors, eddy modes, conductors, eddy modes) in place, and need little other memory.
+Equation numbers are those of docs/theory/conductors.md, and units are those of `section`. A block is the coupling
+(modes, modes) of conductor i, its rows, with conductor j, its columns. The kernels fill a matrix (conductors,
+eddy modes, conductors, eddy modes) in place, block by block, and need little other memory.
 """
 
 import math
@@ -12,37 +14,52 @@ from numpy.typing import NDArray
 from wptopt.arrays import Complexes, Floats, Ints
 from wptopt.compiling import kernel
 from wptopt.formulas._loop import WORK_ROWS, loop_terms
-from wptopt.model.solvers.eddies.section import Section
+from wptopt.model.solvers.eddies.section import ACROSS, UP, Section
 
 _NEAR = 3.2
 """Offset, in section scales, within which the multipole series of a rectangle converges too slowly."""
 _NEGLIGIBLE = 1e-11
 """The series ends where (2/offset)ᵖ, which bounds its terms, falls below this."""
+_DECIMALS = 11
+"""Offsets that agree to this many share their near coupling."""
+_BY_SERIES = -1
+_DISTANCE2, _RADII_PRODUCT, _REDUCED_MUTUAL = 0, 1, 2
+"""Rows of `loop_terms`' array: it takes ρ² and r r′, and gives M/(μ0 (r r′)²)."""
 
 
 class Straight(NamedTuple):
-    """All that gives the coupling of two straight conductors."""
+    """All that gives the coupling of straight conductors.
+
+    Attributes
+    ----------
+    series, degrees
+        Those of the `Section`.
+    near_rows
+        (targets, sources): the row of `near` for each pair, or `_BY_SERIES`. Empty if the series serves for all.
+    near, near_excess
+        (rows, modes, modes): the `NearCoupling` at each distinct offset, mirrored into the first quadrant.
+    """
 
     series: Floats
     degrees: Ints
-    which: Ints
-    """(targets, sources): the row of `near` for each pair, or −1 if the series serves. Empty if it serves for all."""
+    near_rows: Ints
     near: Complexes
-    """(rows, 2, modes, modes): the results of `Section.near`."""
+    near_excess: Complexes
 
     @classmethod
     def between(cls, section: Section, targets: Complexes, sources: Complexes) -> "Straight":
         """For conductors with these centres."""
-        modes = section.degrees.shape[1]
-        if section.near is None:
-            return cls(section.series, section.degrees, np.empty((0, 0), int), np.empty((0, 2, modes, modes), complex))
-        offsets = np.subtract.outer(targets, sources)
-        close = (abs(offsets) <= _NEAR) & (offsets != 0)
-        folded = np.round(abs(offsets[close].real) + 1j * abs(offsets[close].imag), 11)
-        which = np.full(offsets.shape, -1)
-        distinct, which[close] = np.unique(folded, return_inverse=True)
-        near = np.array([section.near(offset) for offset in distinct.tolist()], complex)
-        return cls(section.series, section.degrees, which, near.reshape(-1, 2, modes, modes))
+        if section.near is not None:
+            offsets = np.subtract.outer(targets, sources)
+            close = (abs(offsets) <= _NEAR) & (offsets != 0)
+            if close.any():
+                folded = abs(offsets[close].real) + 1j * abs(offsets[close].imag)
+                distinct, rows = np.unique(folded.round(_DECIMALS), return_inverse=True)
+                near_rows = np.full(offsets.shape, _BY_SERIES)
+                near_rows[close] = rows
+                return cls(section.series, section.degrees, near_rows, *section.near(distinct))
+        none = np.empty((0, section.modes, section.modes), complex)
+        return cls(section.series, section.degrees, np.empty((0, 0), int), none, none)
 
 
 @kernel
@@ -57,50 +74,73 @@ def couple(
     matrix: NDArray[Any],
     induced: Complexes,
 ) -> complex:
-    """Fill `matrix` for rings at `centres`, and add to `induced` what their `uniform` currents drive in each mode.
+    """Fill `matrix` for rings, and add to `induced` (conductors, modes) what their uniform currents drive.
 
-    `balance` is how much of mode 0 cancels the net current of each of the first modes. Returns what the shapes of the
-    modes alone add to the inductance of the uniform currents.
+    Parameters
+    ----------
+    centres
+        (conductors,): radius + j × height.
+    nodes, duals, stiffness
+        Those of the `Section` and its `Stencil`.
+    uniform
+        (conductors, first modes): the amplitudes of one ampere of uniform current, equation (15).
+    balance
+        (conductors, first modes − 1): how much of mode 0 cancels the net current of the others, equation (16).
+
+    Returns
+    -------
+    What the crowding within the modes adds to the inductance between the uniform currents of near neighbours.
     """
-    count, (size, first), modes = len(centres), duals.shape, len(stiffness)
-    block, scratch = np.empty((modes, modes), np.complex128), np.empty(modes * modes)
-    radii, heights = np.empty(count * size), np.empty(count * size)
-    for point in range(count * size):
-        place = centres[point // size] + nodes[point % size]
-        radii[point], heights[point] = place.real, place.imag
-    work, bent = np.empty((WORK_ROWS, count * size)), np.empty((first, count * size))
+    count = len(centres)
+    modes = len(stiffness)
+    node_count, first = duals.shape
+    radii = np.empty(count * node_count)
+    heights = np.empty(count * node_count)
+    for point in range(count * node_count):
+        place = centres[point // node_count] + nodes[point % node_count]
+        radii[point] = place.real
+        heights[point] = place.imag
+    block = np.empty((modes, modes), np.complex128)
+    scratch = np.empty(modes * modes)
+    work = np.empty((WORK_ROWS, count * node_count))
+    curvature = np.empty((first, count * node_count))
+
     excess = 0j
     for i in range(count):
-        _curvature(radii[i * size :], heights[i * size :], duals, work, bent)
+        _curvature(radii[i * node_count :], heights[i * node_count :], duals, work, curvature)
         for j in range(i, count):
+            # As straight conductors, equations (10) and (11).
             offset = centres[i] - centres[j]
+            row = straight.near_rows[i, j] if len(straight.near_rows) else _BY_SERIES
             if j == i:
                 block.fill(0)
+            elif row == _BY_SERIES:
+                _sum_series(straight.series, offset, scratch, block)
             else:
-                if len(straight.which) and straight.which[i, j] >= 0:
-                    _unfold(straight.near[straight.which[i, j], 1], straight.degrees, offset, block)
-                    for m in range(first):
-                        for n in range(first):
-                            excess += 2 * uniform[i, m] * block[m, n] * uniform[j, n]
-                _straight(straight, i, j, offset, scratch, block)
+                _unfold(straight.near_excess[row], straight.degrees, offset, block)
+                for m in range(first):
+                    for n in range(first):
+                        excess += 2 * uniform[i, m] * block[m, n] * uniform[j, n]
+                _unfold(straight.near[row], straight.degrees, offset, block)
+
+            # Bent into rings, equation (12).
             for m in range(first):
                 for n in range(first):
-                    for node in range(size):
-                        block[m, n] += bent[m, (j - i) * size + node] * duals[node, n]
+                    for node in range(node_count):
+                        block[m, n] += curvature[m, (j - i) * node_count + node] * duals[node, n]
+
+            # What the uniform current of each induces in the other, equation (17).
             for m in range(modes):
                 for n in range(first):
                     induced[i, m] += block[m, n] * uniform[j, n]
                     if j > i:
                         induced[j, m] += block[n, m] * uniform[i, n]
-            for m in range(modes):
-                for n in range(modes if j == i else 0):
-                    block[m, n] += stiffness[m, n]
-                for n in range(1, first):
-                    block[m, n] -= block[m, 0] * balance[j, n - 1]
-            for m in range(1, modes):
-                for n in range(1, modes):
-                    entry = block[m, n] - block[0, n] * balance[i, m - 1] if m < first else block[m, n]
-                    matrix[i, m - 1, j, n - 1] = matrix[j, n - 1, i, m - 1] = entry
+
+            if j == i:
+                for m in range(modes):
+                    for n in range(modes):
+                        block[m, n] += stiffness[m, n]
+            _store_balanced(block, balance, i, j, matrix)
     return excess
 
 
@@ -114,67 +154,122 @@ def reflect(
     matrix: NDArray[Any],
     induced: Complexes,
 ) -> None:
-    """Add the images, at `mirrored`, of the eddy currents to `matrix`, and those of `uniform` to `induced`."""
+    """Add the images of the eddy currents to `matrix`, and those of `uniform` to `induced`. Equation (14).
+
+    The images lie at `mirrored`, and `reflection` is the root of their strength; both are (conductors,). The other
+    arguments are those of `couple`.
+    """
     modes = straight.degrees.shape[1]
-    block, scratch = np.empty((modes, modes), np.complex128), np.empty(modes * modes)
+    block = np.empty((modes, modes), np.complex128)
+    scratch = np.empty(modes * modes)
     for i in range(len(centres)):
-        for j in range(len(centres)):
-            _straight(straight, i, j, centres[i] - mirrored[j], scratch, block)
-            strength = reflection[i] * reflection[j]
+        for j in range(i, len(centres)):
+            offset = centres[i] - mirrored[j]
+            row = straight.near_rows[i, j] if len(straight.near_rows) else _BY_SERIES
+            if row == _BY_SERIES:
+                _sum_series(straight.series, offset, scratch, block)
+            else:
+                _unfold(straight.near[row], straight.degrees, offset, block)
+
+            # The image of a mode that is odd along the axis has the opposite sign.
+            for n in range(modes):
+                strength = reflection[i] * reflection[j] * _sign(straight.degrees[UP, n])
+                for m in range(modes):
+                    block[m, n] *= strength
+
             for m in range(1, modes):
-                induced[i, m] += strength * block[m, 0] * uniform[j, 0]
+                induced[i, m] += block[m, 0] * uniform[j, 0]
                 for n in range(1, modes):
-                    matrix[i, m - 1, j, n - 1] += strength * block[m, n] * (1 - 2 * (straight.degrees[1, n] % 2))
+                    matrix[i, m - 1, j, n - 1] += block[m, n]
+                if j > i:  # by reciprocity, j sees the image of i through the transposed block
+                    induced[j, m] += block[0, m] * uniform[i, 0]
+                    for n in range(1, modes):
+                        matrix[j, m - 1, i, n - 1] += block[n, m]
 
 
 @kernel
-def _straight(straight: Straight, i: int, j: int, offset: complex, scratch: Floats, block: Complexes) -> None:
-    if len(straight.which) and straight.which[i, j] >= 0:
-        _unfold(straight.near[straight.which[i, j], 0], straight.degrees, offset, block)
-        return
-    series, distance, modes = straight.series, math.sqrt(offset.real**2 + offset.imag**2), len(block)
-    inverse, power, bound, logarithm = offset.conjugate() * (1 / distance**2), 1 + 0j, 1.0, math.log(distance)
-    for entry in range(len(scratch)):
-        scratch[entry] = logarithm * series[0, entry]
-    for term in range(2, len(series), 2):
+def _store_balanced(block: Complexes, balance: Floats, i: int, j: int, matrix: NDArray[Any]) -> None:
+    """Take from each eddy mode the share of mode 0 that leaves it no net current, and store the block both ways.
+
+    Equation (16). It overwrites `block`.
+    """
+    modes = len(block)
+    first = balance.shape[1] + 1
+    for m in range(modes):
+        for n in range(1, first):
+            block[m, n] -= block[m, 0] * balance[j, n - 1]
+    for m in range(1, first):
+        for n in range(1, modes):
+            block[m, n] -= block[0, n] * balance[i, m - 1]
+    for m in range(1, modes):
+        for n in range(1, modes):
+            matrix[i, m - 1, j, n - 1] = block[m, n]
+            matrix[j, n - 1, i, m - 1] = block[m, n]
+
+
+@kernel
+def _sum_series(series: Floats, offset: complex, total: Floats, block: Complexes) -> None:
+    """Set `block` to the multipole series at `offset`, summed in `total` (modes²,). Equation (10)."""
+    distance = math.sqrt(offset.real**2 + offset.imag**2)
+    logarithm = math.log(distance)
+    for entry in range(len(total)):
+        total[entry] = logarithm * series[0, 0, entry]
+
+    inverse = offset.conjugate() * (1 / distance**2)
+    power = 1 + 0j
+    bound = 1.0
+    for p in range(1, len(series)):
         power *= inverse
-        for entry in range(len(scratch)):
-            scratch[entry] += power.real * series[term, entry] + power.imag * series[term + 1, entry]
+        for entry in range(len(total)):
+            total[entry] += power.real * series[p, 0, entry] + power.imag * series[p, 1, entry]
         bound *= 2 / distance
         if bound < _NEGLIGIBLE:
             break
+
+    modes = len(block)
     for m in range(modes):
         for n in range(modes):
-            block[m, n] = scratch[m * modes + n]
+            block[m, n] = total[m * modes + n]
 
 
 @kernel
 def _unfold(folded: Complexes, degrees: Ints, offset: complex, block: Complexes) -> None:
-    """From the coupling at the offset's mirror image in the first quadrant to that at the offset."""
-    outwards, upwards = int(offset.real < 0), int(offset.imag < 0)
+    """Set `block` to the coupling at `offset`, from that at its mirror image in the first quadrant."""
+    inwards = int(offset.real < 0)
+    downwards = int(offset.imag < 0)
     for m in range(len(block)):
         for n in range(len(block)):
-            flips = outwards * (degrees[0, m] + degrees[0, n]) + upwards * (degrees[1, m] + degrees[1, n])
-            block[m, n] = folded[m, n] * (1 - 2 * (flips % 2))
+            flips = inwards * (degrees[ACROSS, m] + degrees[ACROSS, n]) + downwards * (degrees[UP, m] + degrees[UP, n])
+            block[m, n] = folded[m, n] * _sign(flips)
 
 
 @kernel
-def _curvature(radii: Floats, heights: Floats, duals: Floats, work: Floats, bent: Floats) -> None:
-    """What bending into rings adds between the modes of the first conductor and each node, its own nodes first.
+def _sign(flips: int) -> int:
+    """(−1) to this power."""
+    return 1 - 2 * (flips % 2)
 
-    That is M/(μ0 √(r r′)) + ln ρ for rings a distance ρ apart, which stays finite as they meet.
+
+@kernel
+def _curvature(radii: Floats, heights: Floats, duals: Floats, work: Floats, curvature: Floats) -> None:
+    """Set `curvature` (first modes, points) to what bending into rings adds between a conductor and each point.
+
+    The points are at `radii` and `heights`, and begin with that conductor's own nodes. Between two rings a distance ρ
+    apart it adds M/(μ0 √(r r′)) + ln ρ, which stays finite as they meet: equation (2).
     """
     count = len(radii)
-    bent.fill(0)
+    curvature.fill(0)
+    added = work[_REDUCED_MUTUAL]  # overwritten as it is used
     for node in range(len(duals)):
-        for j in range(count):
-            work[0, j] = (radii[j] - radii[node]) ** 2 + (heights[j] - heights[node]) ** 2
-            work[1, j] = radii[j] * radii[node]
-        work[0, node] = work[1, node]
+        for point in range(count):
+            work[_DISTANCE2, point] = (radii[point] - radii[node]) ** 2 + (heights[point] - heights[node]) ** 2
+            work[_RADII_PRODUCT, point] = radii[point] * radii[node]
+        work[_DISTANCE2, node] = work[_RADII_PRODUCT, node]  # anything but zero; the limit replaces it below
         loop_terms(work, count)
-        for j in range(count):
-            work[2, j] = work[1, j] * math.sqrt(work[1, j]) * work[2, j] + 0.5 * math.log(work[0, j])
-        work[2, node] = math.log(8 * radii[node]) - 2
-        for mode in range(len(bent)):
-            for j in range(count):
-                bent[mode, j] += duals[node, mode] * work[2, j]
+        for point in range(count):
+            product = work[_RADII_PRODUCT, point]
+            mutual = product * math.sqrt(product) * work[_REDUCED_MUTUAL, point]
+            added[point] = mutual + 0.5 * math.log(work[_DISTANCE2, point])
+        added[node] = math.log(8 * radii[node]) - 2
+        for mode in range(len(curvature)):
+            for point in range(count):
+                curvature[mode, point] += duals[node, mode] * added[point]

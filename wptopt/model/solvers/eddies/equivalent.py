@@ -1,7 +1,8 @@
 """The winding of uniform current that has the same field, from outside, as one with eddy currents.
 
 Eddy currents move the centre of each conductor's current, in a close-wound coil mostly inwards. Turns that are moved by
-as much have the same magnetic moment, and every method for uniform currents can work on them.
+as much have the same magnetic moment, and every method for uniform currents can work on them. See equation (12) of
+docs/theory/eddy-currents.md.
 """
 
 from typing import NamedTuple
@@ -27,26 +28,39 @@ class Equivalent(NamedTuple):
 
 def equivalent(coil: Assembly, outwards: Floats, deeper: Floats) -> Equivalent | None:
     """From how far the current of each conductor (turns, layers) has moved, m; None if that makes no difference."""
-    radii, depths, conductor = np.array(coil.radii) + coil.stretch / 2, np.array(coil.layer_depths), coil.conductor
-    growth = 2 * radii * outwards.sum(axis=1) / coil.layers
+    radii = np.array(coil.radii) + coil.stretch / 2  # a rectangle counts as the square of the same perimeter
+    depths = np.array(coil.layer_depths)
+    # All layers share their radii, and all turns of a layer their depth, so each takes the mean.
+    growth = 2 * radii * outwards.sum(axis=1) / coil.layers  # of each radius squared
     sinking = radii @ deeper / radii.sum()
+
+    # A layer's depth matters in proportion to the coil's size, or to its distance from a plate.
     lever = min([radii[-1], *(plate.distance for plate in coil.backing)])
-    presence = min((np.abs(growth).sum() / (radii @ radii) + np.abs(sinking).mean() / lever) / _NEGLIGIBLE - 1, 1.0)
+    field_change = np.abs(growth).sum() / (radii @ radii) + np.abs(sinking).mean() / lever
+    presence = min(field_change / _NEGLIGIBLE - 1, 1.0)
     if not presence > 0:
         return None
-    half = _FARTHEST * conductor.width / 2
-    least = max(radii[0] - half, abs(coil.stretch) / 2 + conductor.width / 2 * isinstance(conductor, Trace))
-    squares = _within(radii**2 + presence * growth, least**2, (radii[-1] + half) ** 2)
-    half = _FARTHEST * conductor.height / 2
+
+    # The moved turns stay within the real winding, so that nothing outside can touch them.
+    radial_room = _FARTHEST * coil.conductor.width / 2
+    axial_room = _FARTHEST * coil.conductor.height / 2
+    closed_hole = abs(coil.stretch) / 2  # the radius at which a turn would meet its own far side
+    if isinstance(coil.conductor, Trace):
+        closed_hole += coil.conductor.width / 2
+    innermost = max(radii[0] - radial_room, closed_hole)
+    outermost = radii[-1] + radial_room
+    squares = _within(radii**2 + presence * growth, innermost**2, outermost**2)
     return Equivalent(
-        np.sqrt(squares) - coil.stretch / 2, _within(depths + presence * sinking, -half, depths[-1] + half)
+        radii=np.sqrt(squares) - coil.stretch / 2,
+        depths=_within(depths + presence * sinking, -axial_room, depths[-1] + axial_room),
     )
 
 
 def _within(values: Floats, least: float, most: float) -> Floats:
     """`values` in order and between the bounds, with the same sum if they allow it."""
     raised = least + _passed_on(values - least)
-    return np.sort(most - _passed_on(most - raised[::-1]))
+    lowered = most - _passed_on(most - np.flip(raised))
+    return np.sort(lowered)
 
 
 def _passed_on(values: Floats) -> Floats:

@@ -15,7 +15,7 @@ from wptopt.export.geometry import Segment
 from wptopt.export.layout import Layout
 from wptopt.formulas._loop import MU0
 from wptopt.model.coil import Coil
-from wptopt.model.conductors import Trace
+from wptopt.model.conductors import mean_distance
 from wptopt.model.solvers.air.loops import Loops
 from wptopt.model.solvers.air.segments import segment_potential
 
@@ -28,8 +28,7 @@ _BLOCK = 150
 
 def inductance_change(coil: Coil, layout: Layout) -> float:
     """The layout's DC inductance in air from terminal to terminal, less that of the coil's closed turns, H."""
-    conductor = coil.conductor
-    spread = 0.2235 * (conductor.width + conductor.height) if isinstance(conductor, Trace) else 0.3894 * conductor.width
+    spread = mean_distance(coil.conductor)
     changes = [
         (segment, depth)
         for track, depth in zip(layout.tracks, coil.layer_depths, strict=True)

@@ -13,6 +13,10 @@ from wptopt.notation import engineering
 
 MIN_TEMPERATURE, MAX_TEMPERATURE = 173.15 - 1e-9, 673.15 + 1e-9
 """Kelvin: from −100 °C to 400 °C, resistivity is close to linear in temperature."""
+DISC_MEAN_DISTANCE = math.exp(-1 / 4) / 2
+"""A disc's geometric mean distance from itself, over its diameter."""
+RECTANGLE_MEAN_DISTANCE = 0.2235
+"""The same for a rectangle, over its width plus height, to 0.2 % (Grover, Inductance Calculations, chapter 3)."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,6 +172,13 @@ class Trace(_Metal):
 
 
 Conductor: TypeAlias = Wire | Litz | Trace
+
+
+def mean_distance(conductor: Conductor) -> float:
+    """The geometric mean distance of the cross-section from itself, m."""
+    if isinstance(conductor, Trace):
+        return RECTANGLE_MEAN_DISTANCE * (conductor.width + conductor.height)
+    return DISC_MEAN_DISTANCE * conductor.width
 
 
 def _tightest_bundle(strands: int) -> float:

@@ -5,7 +5,6 @@ Equation numbers are those of docs/theory/air.md. Arrays have a row for each coi
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,7 +14,7 @@ from wptopt.diagnostics import Diagnostic
 from wptopt.formulas import assess, disk_series, modified_wheeler, mohan
 from wptopt.formulas._filaments import thin_ring
 from wptopt.formulas._loop import MU0
-from wptopt.model.conductors import Litz
+from wptopt.model.conductors import DISC_MEAN_DISTANCE, RECTANGLE_MEAN_DISTANCE, Litz
 from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.pose import Pose
 from wptopt.model.geometry.symmetry import Symmetry
@@ -29,8 +28,6 @@ from wptopt.model.solvers.air.windings import gauss_rules, strips
 DISAGREEMENT = 0.03
 """How far a published formula may be from the turn sum without a warning."""
 
-_WIRE_MEAN_DISTANCE = math.exp(-1 / 4) / 2  # geometric mean distance of a disc from itself, over its diameter
-_TRACE_MEAN_DISTANCE = 0.2235  # the same for a rectangle, over width + thickness; `section_correction` makes it exact
 _FLAT = 0.1  # a strip's extent over the trace's width, below which the section is nearly square, and acts as one line
 _BROAD = 0.25  # that extent over the mean radius, above which the turn's curvature shows across the trace
 _FLAT_FILAMENTS = 1  # what each of those adds to a turn's one filament
@@ -52,10 +49,10 @@ def turn_sum(coils: Coils) -> Floats:
     """L (H) as the sum of every filament's own inductance and the mutual inductance of every pair: equation (6)."""
     if coils.is_trace:
         filaments = _trace_filaments(coils)
-        own_distance = _TRACE_MEAN_DISTANCE * (coils.width + coils.height) / filaments
+        own_distance = RECTANGLE_MEAN_DISTANCE * (coils.width + coils.height) / filaments
     else:
         filaments = np.ones(len(coils), dtype=np.int64)
-        own_distance = _WIRE_MEAN_DISTANCE * coils.width
+        own_distance = DISC_MEAN_DISTANCE * coils.width
 
     if coils.winding_symmetry >= Symmetry.ROUND:
         total = among_filaments(coils, filaments) + _own_rings(coils, filaments, own_distance)

@@ -7,7 +7,7 @@ circle's acts on it as an outside field.
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.model.conductors import Trace, Wire
+from wptopt.model.conductors import Trace, Wire, mean_distance
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.solvers.air.loops import Loops, gauss_rule
@@ -15,8 +15,6 @@ from wptopt.model.solvers.eddies import stations
 from wptopt.model.solvers.eddies.stations import Stations
 
 _TO_CORNER = 4
-_RECTANGLE_GMD, _CIRCLE_GMD = 0.2235, 0.3894
-"""A section's geometric mean distance from itself, over its width plus height, and over its diameter (Rosa, 1908)."""
 
 
 def to_corner(coil: Assembly) -> Stations:
@@ -49,8 +47,7 @@ def corner_field(coil: Assembly, places: Stations) -> Floats:
 
     Both are smoothed over the conductor's geometric mean distance, which keeps them finite on it and at the corners.
     """
-    width, height = coil.conductor.width, coil.conductor.height
-    blur = _RECTANGLE_GMD * (width + height) if isinstance(coil.conductor, Trace) else _CIRCLE_GMD * width
+    blur = mean_distance(coil.conductor)
     radii, heights = stations.conductors(coil)
     once = np.ones(len(radii))
     polygons = Loops(radii, heights, once, shapes.corners(shapes.SIDES[coil.shape]), float(coil.stretch))

@@ -188,14 +188,23 @@ def _kernel(across: Correlations, up: Correlations, corner: complex, offsets: Co
     """(offsets, shifts across, shifts up): −ln|offset + z − z′|."""
     x = offsets.real[:, None] + corner.real * across.shifts
     y = offsets.imag[:, None] + corner.imag * up.shifts
-    values: Floats = -0.5 * np.log((x * x)[:, :, None] + (y * y)[:, None, :])
+    values: Floats = (x * x)[:, :, None] + (y * y)[:, None, :]
+    np.log(values, out=values)
+    values *= -0.5
     return values
 
 
 def _galerkin(across: Correlations, up: Correlations, kernel: Floats) -> Floats:
     """(offsets, polynomials, polynomials): the integrals of a `_kernel` between all polynomials. Equation (7)."""
-    wide, high = across.polynomials, up.polynomials
-    integrals = across.weights @ (kernel @ up.weights.T)
+    wide = across.polynomials
+    high = up.polynomials
+    # The two orders of the same product differ in cost, by up to a factor of two.
+    across_first = wide**2 * len(up.shifts) * (len(across.shifts) + high**2)
+    up_first = high**2 * len(across.shifts) * (len(up.shifts) + wide**2)
+    if across_first < up_first:
+        integrals = (across.weights @ kernel) @ up.weights.T
+    else:
+        integrals = across.weights @ (kernel @ up.weights.T)
     # from (offset, m, m′, n, n′) to (offset, m, n, m′, n′)
     return integrals.reshape(-1, wide, wide, high, high).swapaxes(2, 3).reshape(-1, wide * high, wide * high)
 

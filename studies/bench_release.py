@@ -2,10 +2,10 @@
 
     python studies/bench_release.py COMMIT-OR-FOLDER [pairs] [STUDY ...]
 
-Both versions run at once, each on one thread, and the figures are processor time, so that changes in the machine's speed
-hit both alike. Every evaluation of a pair gets new windings and a new gap, with the same plates, as in a search. `impedance`
-asks for the efficiency, and so for the whole matrix; `everything` is what `wptopt eval` computes, forces included. The
-studies are the earlier commit's own files, searched by one worker.
+Both versions run at once, each on one thread, and the figures are processor time, so that changes in the machine's
+speed hit both alike. Every evaluation of a pair gets new windings and a new gap, with the same plates, as in a search.
+`impedance` asks for the efficiency, and so for the whole matrix; `everything` is what `wptopt eval` computes, forces
+included. The studies are the earlier commit's own files, searched by one worker.
 """
 
 import json

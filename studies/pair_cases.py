@@ -1,4 +1,4 @@
-"""The pairs that `validate_pairs.py` checks: seeded random coaxial ones, and chosen ones in 3-D. Sizes are in mm."""
+"""The pairs that `validate_pairs.py` checks: seeded random ones, and chosen ones in 3-D. Sizes are in mm."""
 
 import math
 from collections.abc import Iterator
@@ -171,6 +171,28 @@ def spatial() -> list[Pair]:
         Pair("squares of trace, turned", square_board, square_board, 3e6, 1, rotation=20),
         Pair("rectangle of wire and round trace", long_wire, broad, 4e5, 1.3, (1, 0)),
     ]
+
+
+def drawn_in_space(seed: int, count: int) -> Iterator[Pair]:
+    """Small pairs in air, of few enough turns for the 3-D solver: round or not, offset, turned, and some tilted."""
+    family = Family((8, 14), (1e5, 3e6), {"wire": 0.5, "trace": 0.5}, {})
+    for index in range(count):
+        dice = Dice(seed, index, family)
+        coils, names = [], []
+        for _ in range(2):
+            kind = dice.one_of(family.conductors)
+            shape = dice.one_of({"circle": 0.55, "square": 0.25, "rectangle": 0.2})
+            width = dice.between(0.4, min(1.5, 10 * dice.skin_depth)) if kind == "wire" else dice.between(0.8, 2.5)
+            turns, pitch = dice.one_of({2: 0.5, 3: 0.5}), round(width * (1 + dice.between(0.1, 0.6)), 3)
+            inner = round(max(dice.between(*family.radius) - turns * pitch, 3 * width), 3)
+            keys = {"shape": shape, "stretch": dice.between(1, 5) if shape == "rectangle" else 0}
+            coils.append(coil((wire if kind == "wire" else trace)(width), turns, inner, pitch, **keys))
+            names.append(f"{shape} of {kind}")
+        tilt = dice.between(2, 8) if dice.rng.random() < 0.4 else 0.0
+        dip = 1.5 * (coils[1].radii[-1] + coils[1].stretch) / MM * math.sin(math.radians(tilt))
+        gap = round(dice.between(0.5, 2.5) + sum(each.conductor.height for each in coils) / 2 / MM + dip, 3)
+        offset, rotation = (dice.between(0.5, 6), dice.between(0.3, 3)), round(dice.rng.uniform(0, 45))
+        yield Pair(f"{seed}.{index + 1}: {', '.join(names)}", *coils, dice.frequency, gap, offset, rotation, tilt)
 
 
 def symmetric() -> list[Pair]:

@@ -1,14 +1,14 @@
 """The impedance matrix and force of a pair, against field solutions that share nothing with the model.
 
-    python studies/validate_pairs.py                     compares the model with the stored solutions of both sets
+    python studies/validate_pairs.py                     compares the model with the stored solutions of all sets
     python studies/validate_pairs.py spatial --cases     one set only, and prints each case too
     python studies/validate_pairs.py spatial --solve     first solves the set anew, in about a quarter of an hour
     python studies/validate_pairs.py coaxial --solve --seed 7 --count 30     draws and solves other random pairs
     python studies/validate_pairs.py --cross-check       compares the two solvers with each other
 
 `coaxial` pairs are drawn at random and solved by axisymmetric finite elements of order 5 to 7 (`winding_fem`; it needs
-the bench extra). `spatial` pairs are offset, tilted or rectangular, and solved by partial elements (`peec`). Both
-resolve the eddy currents of both windings, so R and L are those of Z₁₁, with the other coil in place and open.
+the bench extra). `spatial` and `posed` pairs are offset, tilted or rectangular, and solved by partial elements (`peec`);
+the first are chosen, and the second drawn. Both solvers resolve the eddy currents of both windings, so R and L are those of Z₁₁, with the other coil in place and open.
 
 The solutions are in data/. Each has a `name`, a `design`, the `reference` metrics in SI units, and the `uncertainty` of
 each: its relative change from a coarser solution.
@@ -155,10 +155,10 @@ def compare(title: str, cases: list[dict], each_case: bool) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("set", nargs="?", choices=["coaxial", "spatial"], help="default: both")
+    parser.add_argument("set", nargs="?", choices=["coaxial", "spatial", "posed"], help="default: all")
     parser.add_argument("--solve", action="store_true", help="solve the cases anew, and store them")
     parser.add_argument("--seed", type=int, default=2, help="of the random pairs; each seed has its own file")
-    parser.add_argument("--count", type=int, default=100, help="how many random pairs to solve")
+    parser.add_argument("--count", type=int, help="how many random pairs to solve; default 100 coaxial, 12 posed")
     parser.add_argument("--file", type=Path, help="keep the set's solutions here, not in data/")
     parser.add_argument("--only", default="", metavar="WORD", help="take the cases whose name holds WORD")
     parser.add_argument("--cases", action="store_true", help="print each case's errors")
@@ -169,18 +169,25 @@ def main() -> None:
         cross_check()
         return
     if arguments.file and not arguments.set:
-        parser.error("--file holds one set: name coaxial or spatial")
+        parser.error("--file holds one set: name coaxial, spatial or posed")
 
-    files = {"spatial": "close_pairs_3d.json", "coaxial": f"random_pairs_{arguments.seed}.json"}
+    files = {
+        "spatial": "close_pairs_3d.json",
+        "posed": f"random_posed_pairs_{arguments.seed}.json",
+        "coaxial": f"random_pairs_{arguments.seed}.json",
+    }
     for name in [arguments.set] if arguments.set else files:
         path = arguments.file or DATA / files[name]
         if arguments.solve:
             import pair_cases
 
             if name == "coaxial":
-                solve(pair_cases.drawn(arguments.seed, arguments.count), by_finite_elements, path, arguments.only)
+                pairs = pair_cases.drawn(arguments.seed, arguments.count or 100)
+            elif name == "posed":
+                pairs = pair_cases.drawn_in_space(arguments.seed, arguments.count or 12)
             else:
-                solve(pair_cases.spatial(), by_partial_elements, path, arguments.only)
+                pairs = pair_cases.spatial()
+            solve(pairs, by_finite_elements if name == "coaxial" else by_partial_elements, path, arguments.only)
         if not path.exists():
             parser.error(f"{path} does not exist: make it with --solve")
         if not arguments.blind:

@@ -182,10 +182,8 @@ class Solution:
         for places, found in zip(which, self.isolated, strict=True):
             for place, alike in enumerate(found):
                 places[alike.rows] = place
-        thickness = sum(scene.of_coils(n, np.minimum(c.width, c.height)) for n, c in enumerate(scene.coils))
-        size = np.maximum.reduce([scene.of_coils(n, c.winding.radii[:, -1]) for n, c in enumerate(scene.coils)])
-        apart = scene.clearance + thickness / 2  # between the conductors' centres
-        distances = exchange.resolved_distance(apart, size)
+        apart = scene.conductors_apart
+        distances = exchange.resolved_distance(apart, scene.sizes)
         for rows in groups(*which, distances, scene.axisymmetric):
             row = int(rows[0])
             if min(places := which[:, row].tolist()) < 0:  # a winding has been refused

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import permutations
 from typing import Any
@@ -18,6 +19,9 @@ from wptopt.model.geometry.clearance import clearance
 from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.frames import Frames
 from wptopt.model.geometry.pose import Pose
+from wptopt.model.geometry.solids import separation
+
+_CLOSE = 1 / 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +99,29 @@ class Scene:
         """A lower bound on the distance between the two assemblies, m."""
         fixed, posed = self.coils
         return clearance(fixed, posed, self.index, self.poses)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The radius of the largest turn, m."""
+        outermost = [self.of_coils(branch, coils.winding.radii[:, -1]) for branch, coils in enumerate(self.coils)]
+        return np.asarray(np.maximum.reduce(outermost))
+
+    @cached_property
+    def conductors_apart(self) -> Floats:
+        """A lower bound on the distance between the two windings, from mid-plane to mid-plane of their conductors, m.
+
+        `clearance` can be far too low where one coil tilts or lies inside the other, so a small one is checked.
+        """
+        clearance = self.clearance.copy()
+        for row in np.flatnonzero(clearance < _CLOSE * self.sizes).tolist():
+            pose = self.pose(row)
+            fixed, posed = (replace(self.assembly(branch, row), backing=()) for branch in self.branches)
+            hole, inside = max(fixed.radii[0], posed.radii[0]), min(fixed.radii[-1], posed.radii[-1])
+            if pose.tilt_x or pose.tilt_y or math.hypot(pose.offset_x, pose.offset_y) + inside < hole:
+                clearance[row] = max(clearance[row], separation(fixed, posed, pose))
+        for branch, coils in enumerate(self.coils):
+            clearance += self.of_coils(branch, np.minimum(coils.width, coils.height)) / 2
+        return clearance
 
     def between_ports(self, entry: Callable[[int, int], Floats], first: int, second: int) -> Floats:
         """One entry of Cᵀ X C, for a matrix X between branches of which `entry` gives each element, shape (m,).

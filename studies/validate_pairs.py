@@ -7,8 +7,9 @@
     python studies/validate_pairs.py --cross-check       compares the two solvers with each other
 
 `coaxial` pairs are drawn at random and solved by axisymmetric finite elements of order 5 to 7 (`winding_fem`; it needs
-the bench extra). `spatial` and `posed` pairs are offset, tilted or rectangular, and solved by partial elements (`peec`);
-the first are chosen, and the second drawn. Both solvers resolve the eddy currents of both windings, so R and L are those of Z₁₁, with the other coil in place and open.
+the bench extra). `spatial` and `posed` pairs are offset, tilted or rectangular, and solved by partial elements
+(`peec`); the first are chosen, and the second drawn. Both solvers resolve the eddy currents of both windings, so R and
+L are those of Z₁₁, with the other coil in place and open.
 
 The solutions are in data/. Each has a `name`, a `design`, the `reference` metrics in SI units, and the `uncertainty` of
 each: its relative change from a coarser solution.

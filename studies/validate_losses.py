@@ -9,12 +9,14 @@ Prints Markdown tables for the cases whose name holds WORD, or for all. The solu
 import argparse
 import json
 import math
-import re
 from pathlib import Path
 
 import wptopt
+from wptopt.diagnostic_codes import CODES
 
 SOLUTIONS = Path(__file__).parent / "data" / "losses_fem.json"
+ABOUT_THE_IMPEDANCE = CODES.keys() - {"near_self_resonance", "self_resonant", "radiation", "eddy_force"}
+"""The field solvers have no capacitance or radiation either, and no force is compared here."""
 
 
 def mm(value: float) -> str:
@@ -81,19 +83,20 @@ def compare(word: str) -> None:
         model = wptopt.evaluate(case["design"])
         errors = [100 * (model[f"tx.{key}"] / case[key] - 1) for key in ("resistance", "inductance")]
         errors.append(100 * (model.get("mutual_inductance", 1) / case.get("mutual_inductance", math.nan) - 1))
-        # Neither side has capacitance or radiation, so their warnings excuse no error here.
-        warns = any(re.match("tx(?!.*(self-resonance|radiation is))", text) for text in model["warnings"])
-        groups.setdefault(case["name"].partition(":")[0], []).append(None if warns else errors)
+        warns = any(each["code"] in ABOUT_THE_IMPEDANCE for each in model["diagnostics"])
+        groups.setdefault(case["name"].partition(":")[0], []).append((errors, warns))
         ratio = case["resistance"] / model["tx.dc_resistance"]
         cells = " | ".join("" if math.isnan(error) else f"{error:+.2f} %" for error in errors)
         print(f"| {case['name']} | {ratio:.2f} | {cells} | {'yes' * warns} |")
-    print("\n| windings | cases without a warning | worst error of R | of L | of M | cases that warn |")
-    print("| --- |" + " ---: |" * 5)
+    print("\n| windings | cases | worst error of R | of L | of M | doubted | worst error of R | of L | of M |")
+    print("| --- |" + " ---: |" * 8)
     for group, rows in groups.items():
-        trusted = [row for row in rows if row]
-        worst = (max((abs(row[i]) for row in trusted), default=math.nan) for i in range(3))
-        cells = "{:.1f} % | {:.2f} % | {:.1f} %".format(*worst).replace("nan %", "")
-        print(f"| {group} | {len(trusted)} | {cells} | {len(rows) - len(trusted)} |")
+        halves = []
+        for doubted in (False, True):
+            some = [errors for errors, warns in rows if warns == doubted]
+            worst = (max((abs(row[i]) for row in some), default=math.nan) for i in range(3))
+            halves.append(f"{len(some)} | " + "{:.1f} % | {:.1f} % | {:.1f} %".format(*worst).replace("nan %", ""))
+        print(f"| {group} | {' | '.join(halves)} |")
 
 
 if __name__ == "__main__":

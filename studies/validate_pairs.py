@@ -27,6 +27,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from validate_losses import ABOUT_THE_IMPEDANCE
 
 import wptopt
 
@@ -122,8 +123,8 @@ def stored(path: Path) -> list[dict]:
 
 
 def is_doubted(model: dict) -> bool:
-    """Whether a result of `wptopt.evaluate` tells its reader not to trust it."""
-    return bool(model["warnings"])
+    """Whether a result of `wptopt.evaluate` tells its reader not to trust what is compared here."""
+    return any(each["code"] in ABOUT_THE_IMPEDANCE | {"eddy_force"} for each in model["diagnostics"])
 
 
 def score(case: dict) -> tuple[list[float], bool]:

@@ -1,28 +1,53 @@
-"""The model against stored finite-element solutions.
+"""The model against stored field solutions.
 
-studies/validate_losses.py makes studies/data/losses_fem.json. reference.json comes from another mesh and formulation;
-its litz values are the exact strand loss in the finite-element field, with ideal twisting.
+studies/validate_losses.py and validate_pairs.py make the files in studies/data. reference.json comes from another mesh
+and formulation; its litz values are the exact strand loss in the finite-element field, with ideal twisting.
 """
 
 import json
-import re
+import math
 from pathlib import Path
 
 import pytest
 
 import wptopt
 
-SOLVED = json.loads((Path(__file__).parents[2] / "studies/data/losses_fem.json").read_text(encoding="utf-8"))
-REFERENCE = json.loads(Path(__file__).with_name("reference.json").read_text(encoding="utf-8"))
+DATA = Path(__file__).parents[2] / "studies/data"
+ACCURACY = {"R": 0.05, "L": 0.01, "M": 0.01, "force": 0.12}
+WITH_A_DOUBT = {
+    "large_conductor": {"R": 0.08, "L": 0.06, "M": 0.03},
+    "thick_conductor": {"R": 0.10, "L": 0.20},
+    "few_strands": {"L": 0.03},
+    "cut_corners": {"M": 0.03},
+    "winding_on_metal": {"L": 0.03, "M": 0.10},
+    "eddy_force": {"force": 0.25},
+}
+"""A doubt widens only the bounds of what it is about, and only so far. Any other excuses nothing."""
+
+
+def stored(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+SOLVED = stored(DATA / "losses_fem.json")
+PAIRS = [case for path in sorted(DATA.glob("*pairs*.json")) for case in stored(path)]
+REFERENCE = stored(Path(__file__).with_name("reference.json"))
 
 
 def named(case):
     return case["name"]
 
 
-def doubts(metrics):
-    """The finite elements have no capacitance or radiation either, so warnings of those excuse nothing."""
-    return [text for text in metrics["warnings"] if re.match("tx(?!.*(self-resonance|radiation is))", text)]
+def codes(metrics):
+    """The field solvers have no capacitance or radiation either, so doubts of those say nothing here."""
+    found = {each["code"] for each in metrics["diagnostics"]}
+    return found - {"near_self_resonance", "self_resonant", "radiation"}
+
+
+def assert_within_bounds(errors, metrics):
+    for quantity, error in errors:
+        widened = (WITH_A_DOUBT.get(code, {}).get(quantity, 0) for code in codes(metrics))
+        assert abs(error) <= max([ACCURACY[quantity], *widened]), (quantity, error, codes(metrics))
 
 
 @pytest.mark.parametrize("case", REFERENCE, ids=named)
@@ -30,38 +55,35 @@ def test_reference_case(case):
     metrics = wptopt.evaluate(case["design"], metrics=case["expect"])
     for name, expected in case["expect"].items():
         assert metrics[name] == pytest.approx(expected["value"], rel=0, abs=expected["within"]), name
-    assert doubts(metrics) == []
+    assert not codes(metrics)
 
 
 @pytest.mark.parametrize("case", SOLVED, ids=named)
-def test_a_result_is_accurate_or_warns(case):
-    design = case["design"]
-    metrics = wptopt.evaluate(
-        design, metrics=["tx.resistance", "tx.inductance", *["max_efficiency"] * ("rx" in design)]
-    )
-    plates = any("backing" in design.get(side, ()) for side in ("tx", "rx"))
-    errors = [abs(metrics[f"tx.{name}"] / case[name] - 1) for name in ("resistance", "inductance")]
-    assert (errors[0] <= 0.05 and errors[1] <= (0.02 if plates else 0.01)) or doubts(metrics), errors
+def test_a_winding_is_within_its_bounds(case):
+    metrics = wptopt.evaluate(case["design"])
+    errors = [("R", metrics["tx.resistance"] / case["resistance"] - 1)]
+    errors.append(("L", metrics["tx.inductance"] / case["inductance"] - 1))
+    if "mutual_inductance" in case:
+        errors.append(("M", metrics["mutual_inductance"] / case["mutual_inductance"] - 1))
+    assert_within_bounds(errors, metrics)
 
 
-@pytest.mark.parametrize("case", [case for case in SOLVED if "mutual_inductance" in case], ids=named)
-def test_the_mutual_inductance_is_accurate_or_warns(case):
-    metrics = wptopt.evaluate(case["design"], metrics=["mutual_inductance"])
-    tolerance = 0.02 if any("backing" in case["design"][side] for side in ("tx", "rx")) else 0.03
-    assert metrics["mutual_inductance"] == pytest.approx(case["mutual_inductance"], rel=tolerance) or doubts(metrics)
+@pytest.mark.parametrize("case", PAIRS, ids=named)
+def test_a_close_pair_is_within_its_bounds(case):
+    metrics, reference = wptopt.evaluate(case["design"]), case["reference"]
+    # A shield's push can cancel the windings' pull.
+    least_force = abs(reference["mutual_inductance"]) / metrics["tx.outer_diameter"]
+    scales = reference | {
+        "mutual_resistance": math.sqrt(reference["tx.resistance"] * reference["rx.resistance"]),
+        "axial_force": max(abs(reference["axial_force"]), least_force),
+    }
+    quantities = {"tx.inductance": "L", "rx.inductance": "L", "mutual_inductance": "M", "axial_force": "force"}
+    errors = [(quantities.get(name, "R"), (metrics[name] - value) / scales[name]) for name, value in reference.items()]
+    assert_within_bounds(errors, metrics)
 
 
-def test_hard_but_ordinary_windings_do_not_warn():
+def test_hard_but_ordinary_windings_are_not_doubted():
     words = ("close-wound 1 mm", "5 mm wide", "flexible film", "four layers", "close-wound wire", "square of trace")
-    for word in words:
+    for word in (*words, "wire on ferrite, 3 mm apart", "wide traces, 2 mm apart"):
         case = max((case for case in SOLVED if word in case["name"]), key=lambda case: case["resistance"])
-        assert doubts(wptopt.evaluate(case["design"], metrics=["tx.resistance"])) == [], word
-
-
-@pytest.mark.parametrize("case", [case for case in SOLVED if re.match("pair: .* apart", case["name"])], ids=named)
-def test_the_loss_in_the_other_winding_is_estimated(case):
-    """The estimate leaves out that those currents shield this winding, so it errs high if the coils are close."""
-    metrics = wptopt.evaluate(case["design"], metrics=["tx.resistance", "max_efficiency"])
-    (share,) = re.findall(r"up to (\d+) % to tx.resistance", " ".join(metrics["warnings"]))
-    ratio = float(share) / 100 / (case["resistance"] / metrics["tx.resistance"] - 1)
-    assert 1 < ratio < (2 if case["design"]["gap"] == "10 mm" else 4)
+        assert not codes(wptopt.evaluate(case["design"])) - {"eddy_force"}, word

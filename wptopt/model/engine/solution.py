@@ -173,7 +173,7 @@ class Solution:
     @cached_property
     def _exchange(self) -> Complexes:
         """(m, branches, branches): ΔL_exchange, H."""
-        from wptopt.model.solvers.eddies import exchange
+        from wptopt.model.solvers.eddies import exchange, lines
 
         scene, change = self.scene, self._nothing()
         if not scene.pairs:
@@ -183,13 +183,14 @@ class Solution:
             for place, alike in enumerate(found):
                 places[alike.rows] = place
         apart = scene.conductors_apart
-        distances = exchange.resolved_distance(apart, scene.sizes)
-        for rows in groups(*which, distances, scene.axisymmetric):
+        distances = lines.resolved_distance(apart, scene.sizes)
+        sweeps = lines.resolved_sweep(scene.sweep, distances)
+        for rows in groups(*which, distances, sweeps):
             row = int(rows[0])
             if min(places := which[:, row].tolist()) < 0:  # a winding has been refused
                 continue
             windings = [found[place].eddies for found, place in zip(self.isolated, places, strict=True)]
-            case = rows, apart, float(distances[row]), bool(scene.axisymmetric[row]), self.reactions.get(row)
+            case = rows, apart, float(distances[row]), float(sweeps[row]), self.reactions.get(row)
             self.attempt(rows, "", self._collect, exchange.solve(windings, scene.frames, *case), apart, change)
         return change
 

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wptopt.arrays import Bools, Floats, Ints
-from wptopt.model.geometry import symmetry
+from wptopt.arrays import Floats, Ints
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.clearance import clearance
 from wptopt.model.geometry.coils import Coils
 from wptopt.model.geometry.frames import Frames
-from wptopt.model.geometry.pose import Pose
+from wptopt.model.geometry.pose import OFFSET_X, OFFSET_Y, TILT_X, TILT_Y, Pose
 from wptopt.model.geometry.solids import separation
+from wptopt.model.geometry.symmetry import Symmetry
 
 _CLOSE = 1 / 16
 
@@ -90,9 +90,15 @@ class Scene:
         return [Frames.fixed(len(self)), Frames.facing(self.poses)][: len(self.coils)]
 
     @cached_property
-    def axisymmetric(self) -> Bools:
-        """Where windings and plates are all round and on one axis."""
-        return symmetry.axisymmetric([coils.symmetry for coils in self.coils], self.poses)
+    def sweep(self) -> Floats:
+        """How far a point that goes round a turn moves against the other side, at most, m.
+
+        It is 0 only where windings and plates are all round and on one axis.
+        """
+        if min(coils.symmetry for coils in self.coils) < Symmetry.ROUND:
+            return self.sizes
+        tilt = np.hypot(self.poses[:, TILT_X], self.poses[:, TILT_Y])
+        return np.minimum(np.hypot(self.poses[:, OFFSET_X], self.poses[:, OFFSET_Y]) + self.sizes * tilt, self.sizes)
 
     @cached_property
     def clearance(self) -> Floats:

@@ -13,6 +13,10 @@ from wptopt.formulas._loop import MU0
 from wptopt.model.geometry.frames import Frames, relative, turn_back
 from wptopt.model.solvers.eddies.stations import AXIAL, OUTWARDS
 
+_Vector = tuple[float, float, float]
+_COLUMNS = 8
+_X, _Y, _Z, _NORMAL_X, _NORMAL_Y, _LENGTH, _OUTWARD_STRENGTH, _AXIAL_STRENGTH = range(_COLUMNS)
+
 
 class Dipoles(NamedTuple):
     """Lines along a winding, in its own frame. Each carries two unknown moments, `OUTWARDS` and `AXIAL`.
@@ -48,57 +52,58 @@ class Dipoles(NamedTuple):
 def add_coupling(targets: Dipoles, at: Frames, sources: Dipoles, frames: Frames, coupling: Floats) -> None:
     """Add the B (T) at the centres of `targets`, placed `at`, per moment of `sources` in `frames`.
 
-    `coupling` is (m, stations, 2, nodes) for the targets by (stations, 2, nodes) for the sources. If it has room for
-    only one station of the sources, all carry the same moments. Equation (9) of docs/theory/eddy-currents.md, worked
-    in the sources' frame, where their lines lie level.
+    `coupling` is (m, stations, 2, nodes, source stations × 2 × source nodes). If the sources have more lines round the
+    turn than that, each station's are consecutive and carry the same moments. Equation (9) of
+    docs/theory/eddy-currents.md, worked in the sources' frame, where their lines lie level.
     """
-    stations, nodes = sources.lengths.shape
-    lines = np.empty((6, stations * nodes))  # flat copies, over which the innermost loop vectorises
-    line_x, line_y, line_z, normal_x, normal_y, length = lines[0], lines[1], lines[2], lines[3], lines[4], lines[5]
-    for j in range(stations * nodes):
-        station, node = divmod(j, nodes)
-        line_x[j], line_y[j], line_z[j] = sources.centres[station, node]
-        normal_x[j], normal_y[j] = sources.normals[station]
-        length[j] = sources.lengths[station, node]
-    fields = np.empty((2, 3, stations * nodes))  # of each line's two moments
+    pieces, nodes = sources.lengths.shape
+    per_station = pieces * 2 * nodes // coupling.shape[4]
+    lines = np.empty((_COLUMNS, pieces * nodes))  # a flat copy, over which the innermost loop vectorises
+    for j in range(pieces * nodes):
+        piece, node = divmod(j, nodes)
+        lines[_X, j], lines[_Y, j], lines[_Z, j] = sources.centres[piece, node]
+        lines[_NORMAL_X, j], lines[_NORMAL_Y, j] = sources.normals[piece]
+        lines[_LENGTH, j] = sources.lengths[piece, node]
+        lines[_OUTWARD_STRENGTH, j], lines[_AXIAL_STRENGTH, j] = sources.strengths[piece, :, node]
+    fields = np.empty((2, 2, pieces * nodes))
     unit = at.hand * frames.hand * MU0 / (4 * math.pi)
     for pose in range(len(coupling)):
         origin, axes = relative(frames, at, pose)
-        axis_x, axis_y, axis_z = turn_back(axes, 0.0, 0.0, 1.0)
-        for place in range(coupling.shape[1]):
-            out_x, out_y, out_z = turn_back(axes, targets.normals[place, 0], targets.normals[place, 1], 0.0)
+        axis = turn_back(axes, 0.0, 0.0, 1.0)
+        for station in range(coupling.shape[1]):
+            outwards = turn_back(axes, targets.normals[station, 0], targets.normals[station, 1], 0.0)
             for i in range(coupling.shape[3]):
-                centre = targets.centres[place, i]
-                x, y, z = turn_back(axes, centre[0] - origin[0], centre[1] - origin[1], centre[2] - origin[2])
-                _line_fields(x, y, z, lines, fields)
-                outward = unit * targets.strengths[place, OUTWARDS, i]
-                axial = unit * targets.strengths[place, AXIAL, i]
-                for station in range(stations):
-                    column = station % coupling.shape[4]
-                    for moment in range(2):
-                        for node in range(nodes):
-                            j = station * nodes + node
-                            strength = sources.strengths[station, moment, node]
-                            b_x, b_y, b_z = fields[moment, 0, j], fields[moment, 1, j], fields[moment, 2, j]
-                            coupling[pose, place, OUTWARDS, i, column, moment, node] += (
-                                outward * strength * (out_x * b_x + out_y * b_y + out_z * b_z)
-                            )
-                            coupling[pose, place, AXIAL, i, column, moment, node] += (
-                                axial * strength * (axis_x * b_x + axis_y * b_y + axis_z * b_z)
-                            )
+                centre = targets.centres[station, i]
+                point = turn_back(axes, centre[0] - origin[0], centre[1] - origin[1], centre[2] - origin[2])
+                _line_fields(point, outwards, axis, lines, fields)
+                for component in range(2):
+                    scale = unit * targets.strengths[station, component, i]
+                    _add_by_station(fields[component], scale, per_station, nodes, coupling[pose, station, component, i])
 
 
 @kernel
-def _line_fields(x: float, y: float, z: float, lines: Floats, fields: Floats) -> None:
-    """Fill `fields` (2, 3, lines) with 4πH at one point, of a unit moment outwards and along the axis on each line.
+def _add_by_station(fields: Floats, scale: float, per_station: int, nodes: int, row: Floats) -> None:
+    """From `fields` (2, pieces × nodes) to a `row` (stations × 2 × nodes)."""
+    for piece in range(fields.shape[1] // nodes):
+        for moment in range(2):
+            given = fields[moment, piece * nodes :]
+            total = row[(2 * (piece // per_station) + moment) * nodes :]
+            for node in range(nodes):
+                total[node] += scale * given[node]
+
+
+@kernel
+def _line_fields(point: _Vector, outwards: _Vector, axis: _Vector, lines: Floats, fields: Floats) -> None:
+    """Fill `fields` (2, 2, lines) with 4πH at `point`, along `outwards` and `axis`, of each line's two moments.
 
     That is the second derivative of the mean of 1/R over the line, ln((s + ℓ)/(s − ℓ))/ℓ, where s is the sum of the
     distances to its ends. A moment p across the line t gives own·p + (p·ρ)(radial·ρ + lengthwise·t), with ρ the
     point's offset across it.
     """
+    x, y, z = point
     for j in range(lines.shape[1]):
-        from_x, from_y, up = x - lines[0, j], y - lines[1, j], z - lines[2, j]
-        normal_x, normal_y, length = lines[3, j], lines[4, j], lines[5, j]
+        from_x, from_y, up = x - lines[_X, j], y - lines[_Y, j], z - lines[_Z, j]
+        normal_x, normal_y, length = lines[_NORMAL_X, j], lines[_NORMAL_Y, j], lines[_LENGTH, j]
         across = from_x * normal_x + from_y * normal_y
         along = from_y * normal_x - from_x * normal_y
         past_start, past_end = along + length / 2, along - length / 2
@@ -116,11 +121,10 @@ def _line_fields(x: float, y: float, z: float, lines: Floats, fields: Floats) ->
         radial = bend * both * both - slope * (start_cubed + end_cubed)
         lengthwise = bend * both * (past_start * over_start + past_end * over_end)
         lengthwise -= slope * (past_start * start_cubed + past_end * end_cubed)
-        spread_x = radial * across * normal_x - lengthwise * normal_y
-        spread_y = radial * across * normal_y + lengthwise * normal_x
-        fields[OUTWARDS, 0, j] = across * spread_x + own * normal_x
-        fields[OUTWARDS, 1, j] = across * spread_y + own * normal_y
-        fields[OUTWARDS, 2, j] = across * radial * up
-        fields[AXIAL, 0, j] = up * spread_x
-        fields[AXIAL, 1, j] = up * spread_y
-        fields[AXIAL, 2, j] = up * radial * up + own
+        for component in range(2):
+            unit_x, unit_y, unit_z = axis if component == AXIAL else outwards
+            unit_across = unit_x * normal_x + unit_y * normal_y
+            unit_along = unit_y * normal_x - unit_x * normal_y
+            spread = radial * (across * unit_across + up * unit_z) + lengthwise * unit_along
+            fields[component, OUTWARDS, j] = lines[_OUTWARD_STRENGTH, j] * (own * unit_across + across * spread)
+            fields[component, AXIAL, j] = lines[_AXIAL_STRENGTH, j] * (own * unit_z + up * spread)

@@ -68,26 +68,21 @@ class Exchange(NamedTuple):
         return np.asarray(induced / uniform)
 
 
-def resolved_distance(distance: Floats, size: Floats) -> Floats:
-    """`distance`, rounded down to a few steps so that poses can share their `Lines`. `size` is that of the coils."""
-    return np.asarray(size * 2 ** (np.floor(2 * np.log2(distance / size) + 1e-9) / 2))
-
-
 def solve(
     windings: Sequence[IsolatedEddies],
     frames: Sequence[Frames],
     rows: Ints,
     apart: Floats,
     distance: float,
-    axisymmetric: bool,
+    sweep: float,
     plates: Plates | None,
 ) -> Iterator[Exchange]:
     """Two `windings` in those `rows` of their `frames`, as many at a time as fit in memory.
 
     In each of the frames their conductors are at least `apart` (m), centre to centre. In these rows that rounds down to
-    `distance`. With `plates` there is one row.
+    `distance`, and `sweep` is as in `Lines`. With `plates` there is one row.
     """
-    lines = [lines_of(each.response, distance, axisymmetric) for each in windings]
+    lines = [lines_of(each.response, distance, sweep) for each in windings]
     own = [each.moments_on(at.polarisability) * at.roots[:, None] for each, at in zip(windings, lines, strict=True)]
     is_weak = max(each.strength for each in lines) < _WEAK
     resolved = 0.0 if is_weak else max(limits.least_resolved_distance(each.coil) for each in lines)
@@ -98,7 +93,7 @@ def solve(
         some = rows[start : start + most]
         placed = [each.take(some) for each in frames]
         for each, (own_frames, others) in zip(lines, (placed, placed[::-1]), strict=True):
-            if not axisymmetric and not len(each.loops.corners):
+            if sweep and not len(each.loops.corners):
                 _align(own_frames, others, distance)
         fields = [_plates_field(number, lines[number], placed[number], plates) for number in range(2)]
         if distance < resolved:  # nodes that come closer than they lie apart would give any result: hold them off

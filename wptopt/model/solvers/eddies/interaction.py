@@ -84,8 +84,8 @@ def _mirrored(own: Lines, at: Frames, other: Lines, frames: Frames) -> Floats:
 
 
 def _coupling(target: Lines, at: Frames, source: Lines, frames: Frames, pairs: list[tuple[Dipoles, Dipoles]]) -> Floats:
-    (places, points), (stations, nodes) = target.roots.shape, source.roots.shape
-    coupling = np.zeros((len(at.origins), places, 2, points, stations, 2, nodes))
+    count, nodes = target.roots.shape
+    coupling = np.zeros((len(at.origins), count, 2, nodes, source.unknowns))
     for targets, sources in pairs:
         add_coupling(targets, at, sources, frames, coupling)
     return coupling.reshape(-1, target.unknowns, source.unknowns)

@@ -24,24 +24,25 @@ _SPACING = 2.2
 """Of the distance: the field along a turn is resolved by stations this far apart."""
 _MOST_STATIONS, _MOST_LINES = 64, 640
 _LEAST_STATIONS = 8
+_PIECES, _MOST_PIECES = 2 * math.pi, 128
 
 
 class Lines:
     """The nodes of one winding at stations all round it, in its own frame.
 
     Fields and moments on them are arrays (m, stations, components, nodes, ports), times the `roots` of the stations'
-    weights, so that Σ moment × field is an integral along the turns. If the field is `axisymmetric`, one station
-    stands for all.
+    weights, so that Σ moment × field is an integral along the turns. Round the turns, the conductors move by up to
+    `sweep` against the other side. If that is 0, one station stands for all.
     """
 
-    def __init__(self, response: Response, distance: float, axisymmetric: bool) -> None:
+    def __init__(self, response: Response, distance: float, sweep: float) -> None:
         self.coil = coil = response.coil
         self.distance = distance
         self.response = response
         self.polarisability = response.polarisability(node_counts(coil, distance))
         self.nodes = nodes = self.polarisability.nodes
-        self._counts = _station_counts(coil, distance, _MOST_LINES // len(nodes.radii))
-        self.places = stations.around(coil, nodes.radii, nodes.heights, (1,) if axisymmetric else self._counts)
+        counts = _station_counts(coil, distance, sweep, _MOST_LINES // len(nodes.radii))
+        self.places = stations.around(coil, nodes.radii, nodes.heights, counts)
         self.roots = np.sqrt(self.places.weights)
         corners = shapes.corners(shapes.SIDES[coil.shape])
         self.loops = Loops(nodes.radii, nodes.heights, nodes.turns, corners, float(coil.stretch))
@@ -82,11 +83,15 @@ class Lines:
 
     @cached_property
     def sources(self) -> list[Dipoles]:
-        """The same all round the turns, also where one station stands for all."""
-        if len(self.roots) > 1:
+        """The same, but a circle's arc at each station is cut into straight pieces that stay close to it."""
+        if len(self.loops.corners):
             return self.targets
-        places = stations.around(self.coil, self.nodes.radii, self.nodes.heights, self._counts)
-        return self._with_image(places, places.weights)
+        count = len(self.roots)
+        pieces = math.ceil(min(_PIECES * math.sqrt(self.coil.radii[-1] / self.distance), _MOST_PIECES) / count)
+        step = 2 * math.pi / (count * pieces)
+        inside = self.nodes.radii * (1 - step**2 / 24)  # a tangent then lies on the circle on average
+        places = stations.on_circles(inside, self.nodes.heights, count * pieces, first=-step * (pieces - 1) / 2)
+        return self._with_image(places, places.weights * math.sqrt(count))
 
     def field_of(self, at: Frames, loops: Loops, frames: Frames) -> Floats:
         """On these lines placed `at`, the weighted B (m, stations, 3, nodes) of `loops` in `frames`."""
@@ -110,14 +115,26 @@ class Lines:
 lines_of = lru_cache(maxsize=256)(Lines)
 
 
-def _station_counts(coil: Assembly, distance: float, most: int) -> tuple[int, ...]:
+def resolved_distance(distance: Floats, size: Floats) -> Floats:
+    """`distance`, rounded down to a few steps so that poses can share their `Lines`. `size` is that of the coils."""
+    return np.asarray(size * 2 ** (np.floor(2 * np.log2(distance / size) + 1e-9) / 2))
+
+
+def resolved_sweep(sweep: Floats, distance: Floats) -> Floats:
+    """The same for `sweep`, rounded up. Zero stays zero."""
+    least = distance * (_SPACING * _LEAST_STATIONS / (2 * math.pi))
+    return np.where(sweep > 0, least * 2 ** (np.ceil(2 * np.log2(np.maximum(sweep / least, 1))) / 2), 0.0)
+
+
+def _station_counts(coil: Assembly, distance: float, sweep: float, most: int) -> tuple[int, ...]:
     """As `stations.around` takes them. A circle's count is even, which keeps its mirror symmetries."""
     radius, sides = coil.radii[-1], shapes.SIDES[coil.shape]
     most = min(most, _MOST_STATIONS)
+    if not sweep:
+        return (1,)
     if not sides:
-        # A straight line must also stay close to the arc that it stands for.
-        wanted = 2 * math.pi * max(radius / (_SPACING * distance), math.sqrt(radius / distance))
-        return (2 * math.ceil(min(max(wanted, _LEAST_STATIONS), most) / 2),)
+        wanted = 2 * math.pi * min(radius, sweep) / (_SPACING * distance)
+        return (2 * math.ceil(max(min(wanted, most), _LEAST_STATIONS) / 2 - 1e-9),)
     side = shapes.perimeter_factor(sides) * radius / sides
     by_side = [1 + length / (_SPACING * distance) for length in [side + 2 * coil.stretch, side] * (sides // 2)]
     fit = min(most / sum(by_side), 1.0)

@@ -59,9 +59,9 @@ def circle_radii(coil: Assembly, radii: Floats) -> Floats:
     return radii + coil.stretch / 2
 
 
-def on_circles(radii: Floats, heights: Floats, count: int) -> Stations:
-    """`count` evenly spaced stations, the first on the x axis."""
-    normals = _evenly_round(count)
+def on_circles(radii: Floats, heights: Floats, count: int, first: float = 0.0) -> Stations:
+    """`count` evenly spaced stations, the `first` at that angle from the x axis."""
+    normals = _evenly_round(count, first)
     points = np.empty((count, len(radii), 3))
     points[..., :2] = normals[:, None] * radii[:, None]
     points[..., 2] = heights
@@ -69,8 +69,8 @@ def on_circles(radii: Floats, heights: Floats, count: int) -> Stations:
 
 
 @cache
-def _evenly_round(count: int) -> Floats:
-    angles = np.arange(count) * (2 * math.pi / count)
+def _evenly_round(count: int, first: float) -> Floats:
+    angles = first + np.arange(count) * (2 * math.pi / count)
     return np.stack([np.cos(angles), np.sin(angles)], axis=1)
 
 

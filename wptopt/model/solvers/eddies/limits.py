@@ -17,7 +17,7 @@ _SIZE_OVER_DISTANCE = 60
 """Beyond this, the limit on stations shows as more than 2 % in the resistance."""
 _SPREAD_OVER_DISTANCE, _FEWEST_CONDUCTORS = 24, 4
 """The same for the limits on nodes, which must lie closer together than the windings, and on those of one conductor."""
-_CLEARANCE = 0.15
+_CLEARANCE = 0.25
 """Of a solid conductor's thickness. A skin depth counts as clearance."""
 
 

@@ -24,7 +24,7 @@ _SPACING = 2.2
 """Of the distance: the field along a turn is resolved by stations this far apart."""
 _MOST_STATIONS, _MOST_LINES = 64, 640
 _LEAST_STATIONS = 8
-_PIECES, _MOST_PIECES = 2 * math.pi, 128
+_MOST_PIECES = 64
 
 
 class Lines:
@@ -87,7 +87,7 @@ class Lines:
         if len(self.loops.corners):
             return self.targets
         count = len(self.roots)
-        pieces = math.ceil(min(_PIECES * math.sqrt(self.coil.radii[-1] / self.distance), _MOST_PIECES) / count)
+        pieces = math.ceil(min(2 * math.pi * math.sqrt(self.coil.radii[-1] / self.distance), _MOST_PIECES) / count)
         step = 2 * math.pi / (count * pieces)
         inside = self.nodes.radii * (1 - step**2 / 24)  # a tangent then lies on the circle on average
         places = stations.on_circles(inside, self.nodes.heights, count * pieces, first=-step * (pieces - 1) / 2)

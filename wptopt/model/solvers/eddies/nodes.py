@@ -18,7 +18,7 @@ from wptopt.model.solvers.air.loops import gauss_rule
 
 _DECAY = 4.0
 """Interpolation across the winding is taken to e to minus this. Integrals across it converge twice as fast."""
-_MOST_NODES = 48
+_MOST_NODES, _MOST_SITES = 48, 12
 _LEAST_SPREAD = 0.4
 """Of a conductor's size: even a round one is sampled at two sites this far apart, to feel the field's gradient."""
 
@@ -64,9 +64,12 @@ def node_counts(coil: Assembly, distance: float) -> tuple[int, int]:
     return max(math.ceil(across), 4 if on_metal else 2), max(math.ceil(down), min(coil.layers, 2))
 
 
-def nodes_of(coil: Assembly, counts: tuple[int, int], most_sites: int) -> Nodes:
-    """At most `counts` nodes, for conductors that are sampled at `most_sites` points along their longer side."""
-    places, shares = gauss_rule(most_sites)
+def nodes_of(coil: Assembly, counts: tuple[int, int]) -> Nodes:
+    """At most `counts` nodes, across the turns and across the layers."""
+    thin, long = sorted((coil.conductor.width, coil.conductor.height))
+    # More sites on a stout section would magnify the error of the interpolation, as they give higher derivatives.
+    sites = int(min(1 + long / thin, _MOST_SITES))
+    places, shares = gauss_rule(sites)
     along, across = (places * _spread(coil), shares), (np.zeros(1), np.ones(1))
     flat = coil.conductor.width >= coil.conductor.height
     radii, radial_turns, radial = _gauss_nodes(np.array(coil.radii), *(along if flat else across), counts[0])
@@ -78,7 +81,7 @@ def nodes_of(coil: Assembly, counts: tuple[int, int], most_sites: int) -> Nodes:
         heights=heights[None].repeat(len(radii), axis=0).ravel(),
         turns=(radial_turns[:, None] * axial_turns).ravel(),
         sites=np.asarray(along[0] * (1 if flat else 1j), dtype=complex),
-        interpolation=interpolation.reshape(coil.turns * coil.layers, most_sites, -1),
+        interpolation=interpolation.reshape(coil.turns * coil.layers, sites, -1),
     )
 
 

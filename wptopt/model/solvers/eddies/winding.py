@@ -148,7 +148,7 @@ class Response:
     def polarisability(self, counts: tuple[int, int]) -> Polarisability:
         """On at most `counts` nodes, across the turns and across the layers."""
         if counts not in self._polarisabilities:
-            self._polarisabilities[counts] = self._polarise(nodes_of(self.coil, counts, self._resolution.most_sites))
+            self._polarisabilities[counts] = self._polarise(nodes_of(self.coil, counts))
         return self._polarisabilities[counts]
 
     @property

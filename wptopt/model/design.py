@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.diagnostics import Diagnostic, doubts
+from wptopt.diagnostics import Diagnostic
 from wptopt.model import checks
 from wptopt.model.coil import Coil
 from wptopt.model.engine import evaluation, metrics, single
@@ -53,9 +53,7 @@ class Design:
 
     def metric(self, name: str) -> float:
         """One metric; its doubts are emitted as `ModelWarning`."""
-        values, diagnostics = self.evaluate([name])
-        single.emit(doubts(diagnostics))
-        return values[name]
+        return single.metric(self._batch, name)
 
     def cost(self, names: Iterable[str], new_plates: float = 0.0) -> float:
         """Rough seconds that `names` take for a design like this one within a search. It is not a measurement."""
@@ -85,11 +83,7 @@ class Design:
 
     def checked_flux_density(self, points: ArrayLike) -> NDArray[Any]:
         """`flux_density`, real at DC, with its doubts emitted as `ModelWarning`."""
-        field, diagnostics = self.flux_density(points)
-        if np.isnan(field).any():
-            diagnostics.append(Diagnostic("inside_conductor", "points"))
-        single.emit(doubts(diagnostics))
-        return field if self.frequency else field.real
+        return single.checked_flux_density(self._batch, points)
 
     def check(self) -> None:
         """Raise `DesignError` if the coils touch, nominally or within the envelope."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wptopt.arrays import Complexes
-from wptopt.diagnostics import Diagnostic
+from wptopt.diagnostics import Diagnostic, doubts
 from wptopt.errors import DesignError, ModelWarning
 from wptopt.model.engine import evaluation, probes, validity
 from wptopt.model.engine.batch import Batch
@@ -30,9 +30,9 @@ def evaluate(batch: Batch, names: Iterable[str]) -> tuple[dict[str, float], list
 
 
 def metric(batch: Batch, name: str) -> float:
-    """One metric; its diagnostics are emitted."""
+    """One metric; its doubts are emitted."""
     values, diagnostics = evaluate(batch, [name])
-    emit(each.message for each in diagnostics)
+    emit(doubts(diagnostics))
     return values[name]
 
 
@@ -54,11 +54,11 @@ def flux_density(batch: Batch, points: ArrayLike) -> tuple[Complexes, list[Diagn
 
 
 def checked_flux_density(batch: Batch, points: ArrayLike) -> NDArray[Any]:
-    """`flux_density`, real at DC, with its diagnostics emitted."""
+    """`flux_density`, real at DC, with its doubts emitted."""
     field, diagnostics = flux_density(batch, points)
     if np.isnan(field).any():
         diagnostics.append(Diagnostic("inside_conductor", "points"))
-    emit(each.message for each in diagnostics)
+    emit(doubts(diagnostics))
     return field.real if batch.is_dc else field
 
 

@@ -198,8 +198,9 @@ class Solution:
         for solved in solutions:
             change[solved.rows] = solved.inductance
             if self.ledger.explain:
-                doubt = Diagnostic.of("unresolved_exchange", "gap", enough=solved.enough)
-                self.note(solved.rows[apart[solved.rows] < solved.enough], doubt)
+                enough = solved.least_distance
+                doubted = solved.rows[apart[solved.rows] < enough]
+                self.note(doubted, Diagnostic.of("unresolved_exchange", "gap", enough=enough))
             if self.ledger.forces or self.ledger.explain:
                 self._kept.append(solved)
 

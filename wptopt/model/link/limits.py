@@ -1,7 +1,7 @@
 """What a pair of coils can do with lossless matching, whatever the topology.
 
 Both results follow from maximising output over input power of a reciprocal two-port over its complex load. They keep
-the mutual resistance r12 that lossy plates cause.
+the mutual resistance r12.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from wptopt.arrays import Complexes, Floats
 def max_efficiency(z: Complexes) -> Floats:
     """The highest efficiency of coils with impedance matrices `z` (..., 2, 2).
 
-    It is x / (1 + √(1 + x))² with x = |z12|² / (r11 r22 − r12²), which is k² Q1 Q2 in air. NaN unless `z` is lossy.
+    It is x / (1 + √(1 + x))² with x = |z12|² / (r11 r22 − r12²), which is k² Q1 Q2 if r12 = 0. NaN unless `z` is lossy.
     """
     merit = np.abs(z[..., 0, 1]) ** 2 / _loss_determinant(z)
     return np.asarray(merit / (1 + np.sqrt(1 + merit)) ** 2)

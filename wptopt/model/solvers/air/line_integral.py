@@ -90,7 +90,7 @@ def _integrate(tx: Loops, rx: Loops, rx_centres: Floats, rx_matrices: Floats) ->
                 panel = waiting.pop()
                 _place_nodes(rx, panel, centre, matrix, len(taken) * _POINTS, points, elements)
                 taken.append(panel)
-            block_fields(tx, points, len(taken) * _POINTS, 0.0, fields, work)
+            block_fields(tx, points, len(taken) * _POINTS, 0.0, True, fields, work)
 
             # Each of those panels is added to the result, or halved.
             for slot in range(len(taken)):

@@ -108,10 +108,7 @@ class Loops(NamedTuple):
         Every squared distance is increased by `blur` squared, as in equation (5), which keeps both finite on a
         filament.
         """
-        points = np.asarray(points, dtype=float)
-        result = np.empty((points.size // 3, 6))
-        _at_points(self, np.array(points.reshape(-1, 3), order="C"), float(blur) ** 2, result)
-        return result[:, :BX].reshape(points.shape), result[:, BX:].reshape(points.shape)
+        return self._at(points, blur, potential=True)
 
     def potential(self, points: Floats, blur: float = 0.0) -> Floats:
         """A of `potential_and_field`."""
@@ -119,11 +116,17 @@ class Loops(NamedTuple):
 
     def field(self, points: Floats, blur: float = 0.0) -> Floats:
         """B of `potential_and_field`."""
-        return self.potential_and_field(points, blur)[1]
+        return self._at(points, blur, potential=False)[1]
+
+    def _at(self, points: Floats, blur: float, *, potential: bool) -> tuple[Floats, Floats]:
+        points = np.asarray(points, dtype=float)
+        result = np.empty((points.size // 3, 6))
+        _at_points(self, np.array(points.reshape(-1, 3), order="C"), float(blur) ** 2, potential, result)
+        return result[:, :BX].reshape(points.shape), result[:, BX:].reshape(points.shape)
 
 
 @kernel
-def _at_points(loops: Loops, points: Floats, blur2: float, result: Floats) -> None:
+def _at_points(loops: Loops, points: Floats, blur2: float, potential: bool, result: Floats) -> None:
     """Fill `result` (p, 6) with A and B at `points` (p, 3), a block at a time."""
     block = np.empty((3, BLOCK))
     fields = np.empty((6, BLOCK))
@@ -133,24 +136,26 @@ def _at_points(loops: Loops, points: Floats, blur2: float, result: Floats) -> No
         for i in range(count):
             for axis in range(3):
                 block[axis, i] = points[start + i, axis]
-        block_fields(loops, block, count, blur2, fields, work)
+        block_fields(loops, block, count, blur2, potential, fields, work)
         for i in range(count):
             for component in range(6):
                 result[start + i, component] = fields[component, i]
 
 
 @kernel
-def block_fields(loops: Loops, points: Floats, count: int, blur2: float, fields: Floats, work: Floats) -> None:
+def block_fields(
+    loops: Loops, points: Floats, count: int, blur2: float, potential: bool, fields: Floats, work: Floats
+) -> None:
     """Fill `fields` (6, BLOCK) with A and B at the first `count` of `points` (3, BLOCK).
 
     `blur2` is the square of the blur, and `work` (SCRATCH_ROWS, BLOCK) is scratch. Points run along the last axis so
-    that the innermost loops vectorise.
+    that the innermost loops vectorise. A is valid only if the `potential` is asked for.
     """
     for component in range(6):
         for i in range(count):
             fields[component, i] = 0.0
     if len(loops.corners):
-        _polygon_fields(loops, points, count, blur2, fields, work[0])
+        _polygon_fields(loops, points, count, blur2, potential, fields, work[0])
     else:
         _circle_fields(loops, points, count, blur2, fields, work)
 
@@ -195,7 +200,9 @@ def polygon_side(corners: Floats, radius: float, stretch: float, side: int) -> t
 
 
 @kernel
-def _polygon_fields(loops: Loops, points: Floats, count: int, blur2: float, fields: Floats, growth: Floats) -> None:
+def _polygon_fields(
+    loops: Loops, points: Floats, count: int, blur2: float, potential: bool, fields: Floats, growth: Floats
+) -> None:
     """Equation (4), summed over all sides.
 
     The logarithm is the costly part. Parallel sides of equal weight share one: `growth` holds Π(1 + q) − 1 over those
@@ -220,7 +227,7 @@ def _polygon_fields(loops: Loops, points: Floats, count: int, blur2: float, fiel
                 by[i] -= scale * p * dx * w
                 bz[i] += scale * p * (dx * v - dy * u)
             last_of_its_weight = loop + 1 == len(weights) or weights[loop + 1] != weights[loop]
-            if last_of_its_weight or (loop + 1) % _SIDES_TO_A_LOGARITHM == 0:
+            if potential and (last_of_its_weight or (loop + 1) % _SIDES_TO_A_LOGARITHM == 0):
                 for i in range(count):
                     strength = scale * math.log1p(growth[i]) / length
                     fields[AX, i] += strength * dx

@@ -46,15 +46,27 @@ class Induced(NamedTuple):
 class Exchange(NamedTuple):
     """The solution for some `rows` of a batch of poses.
 
-    `inductance` (rows, 2, 2) is what adds to that of the isolated windings, H: Z gains jω times it. It is
-    doubted where the windings' centres are less than `enough` (m) apart.
+    `inductance` (rows, 2, 2) is what adds to that of the isolated windings, H: Z gains jω times it.
     """
 
     rows: Ints
     inductance: Complexes
     induced: Sequence[Induced]
     is_weak: bool
-    enough: float
+
+    @property
+    def least_distance(self) -> float:
+        """The solution is doubted where the windings' centres are nearer than this, m."""
+        lines = [each.lines for each in self.induced]
+        if self.is_weak:
+            return 0.0
+        touching = sum(min(each.coil.conductor.width, each.coil.conductor.height) for each in lines) / 2
+        return max(
+            max(
+                limits.least_resolved_distance(each.coil), each.least_distance, touching + each.response.least_clearance
+            )
+            for each in lines
+        )
 
     def induced_share(self, currents: Complexes) -> Floats:
         """The moment of what the sides induce in each other, over that of their `currents` (rows, 2)."""
@@ -86,8 +98,6 @@ def solve(
     own = [each.moments_on(at.polarisability) * at.roots[:, None] for each, at in zip(windings, lines, strict=True)]
     is_weak = max(each.strength for each in lines) < _WEAK
     resolved = 0.0 if is_weak else max(limits.least_resolved_distance(each.coil) for each in lines)
-    thickness = sum(min(each.coil.conductor.width, each.coil.conductor.height) for each in lines)
-    enough = max(resolved, *(each.response.least_clearance + thickness / 2 for each in lines))
     most = max(_ENTRIES // (lines[0].unknowns * lines[1].unknowns), 1)
     for start in range(0, len(rows), most):
         some = rows[start : start + most]
@@ -107,7 +117,7 @@ def solve(
             raise DesignError("gap", "the eddy currents of windings this close did not converge; widen the gap")
         parts = zip(lines, placed, scatterers, strict=True)
         induced = [Induced(each, at, solved.moments, solved.own) for each, at, solved in parts]
-        yield Exchange(some, inductance, induced, is_weak, enough)
+        yield Exchange(some, inductance, induced, is_weak)
 
 
 def _scatterer(lines: Lines, own: Complexes, field: Complexes) -> Scatterer:

@@ -121,7 +121,7 @@ def _ring_fields(rings: Loops, amperes: Complexes, points: Floats, field: Comple
             for ring in range(len(rings.radii)):
                 one = slice(ring, ring + 1)
                 loops = Loops(rings.radii[one], rings.heights[one], rings.weights[one], rings.corners, rings.stretch)
-                block_fields(loops, block, count, 0.0, found, work)
+                block_fields(loops, block, count, 0.0, False, found, work)
                 for i in range(count):
                     for axis in range(3):
                         each[ring, 3 * i + axis] = found[BX + axis, i]

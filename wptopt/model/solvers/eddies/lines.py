@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -20,7 +21,7 @@ from wptopt.model.solvers.eddies.nodes import node_counts
 from wptopt.model.solvers.eddies.stations import ALONG, AXIAL, OUTWARDS, Stations
 from wptopt.model.solvers.eddies.winding import Response
 
-_SPACING = 2.2
+_SPACING = 3.0
 """Of the distance: the field along a turn is resolved by stations this far apart."""
 _MOST_STATIONS, _MOST_LINES = 64, 640
 _LEAST_STATIONS = 8
@@ -41,7 +42,8 @@ class Lines:
         self.response = response
         self.polarisability = response.polarisability(node_counts(coil, distance))
         self.nodes = nodes = self.polarisability.nodes
-        counts = _station_counts(coil, distance, sweep, _MOST_LINES // len(nodes.radii))
+        counts = _station_counts(coil, distance, sweep, min(_MOST_LINES // len(nodes.radii), _MOST_STATIONS))
+        self._sweep = sweep
         self.places = stations.around(coil, nodes.radii, nodes.heights, counts)
         self.roots = np.sqrt(self.places.weights)
         corners = shapes.corners(shapes.SIDES[coil.shape])
@@ -56,6 +58,12 @@ class Lines:
     def unknowns(self) -> int:
         """How many moments there are in the cross-sections."""
         return 2 * self.roots.size
+
+    @cached_property
+    def least_distance(self) -> float:
+        """The distance at which the limit on lines would leave half the stations that are wanted, m."""
+        wanted = sum(_station_counts(self.coil, self.distance, self._sweep, sys.maxsize))
+        return self.distance * math.sqrt(wanted / (2 * len(self.roots))) if wanted > len(self.roots) else 0.0
 
     @cached_property
     def smoothing(self) -> Floats:
@@ -129,14 +137,13 @@ def resolved_sweep(sweep: Floats, distance: Floats) -> Floats:
 def _station_counts(coil: Assembly, distance: float, sweep: float, most: int) -> tuple[int, ...]:
     """As `stations.around` takes them. A circle's count is even, which keeps its mirror symmetries."""
     radius, sides = coil.radii[-1], shapes.SIDES[coil.shape]
-    most = min(most, _MOST_STATIONS)
     if not sweep:
         return (1,)
     if not sides:
         wanted = 2 * math.pi * min(radius, sweep) / (_SPACING * distance)
         return (2 * math.ceil(max(min(wanted, most), _LEAST_STATIONS) / 2 - 1e-9),)
     side = shapes.perimeter_factor(sides) * radius / sides
-    by_side = [1 + length / (_SPACING * distance) for length in [side + 2 * coil.stretch, side] * (sides // 2)]
+    by_side = [1.7 + length / (_SPACING * distance) for length in [side + 2 * coil.stretch, side] * (sides // 2)]
     fit = min(most / sum(by_side), 1.0)
     return tuple(max(math.ceil(fit * count - 1e-9), 2) for count in by_side)
 
@@ -167,7 +174,7 @@ def _loop_field(places: Stations, at: Frames, loops: Loops, frames: Frames, fiel
                 station, node = divmod(start + i, nodes)
                 x, y, z = places.points[station, node]
                 points[0, i], points[1, i], points[2, i] = turn_back(axes, x - origin[0], y - origin[1], z - origin[2])
-            block_fields(loops, points, count, 0.0, found, work)
+            block_fields(loops, points, count, 0.0, False, found, work)
             for i in range(count):
                 station, node = divmod(start + i, nodes)
                 x, y, z = turn_back(axes.T, found[BX, i], found[BX + 1, i], found[BX + 2, i])

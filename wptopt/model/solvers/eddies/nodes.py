@@ -16,8 +16,11 @@ from wptopt.compiling import kernel
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.solvers.air.loops import gauss_rule
 
-_DECAY = 4.0
-"""Interpolation across the winding is taken to e to minus this. Integrals across it converge twice as fast."""
+_DECAY, _SPARE = 3.0, 0.7
+"""Interpolation across the winding is taken to e to minus this. Integrals across it converge twice as fast.
+
+The spare nodes matter where there are few.
+"""
 _MOST_NODES, _MOST_SITES = 48, 12
 _LEAST_SPREAD = 0.4
 """Of a conductor's size: even a round one is sampled at two sites this far apart, to feel the field's gradient."""
@@ -53,7 +56,7 @@ def node_counts(coil: Assembly, distance: float) -> tuple[int, int]:
 
     def needed(size: float) -> float:
         """A polynomial converges at the rate of the Bernstein ellipse through the nearest source."""
-        return _DECAY / math.asinh(2 * distance / size) if size else 1.0
+        return _SPARE + _DECAY / math.asinh(2 * distance / size) if size else 1.0
 
     across, down = needed(width), needed(depth)
     fit = min(math.sqrt(_MOST_NODES / (across * down)), 1.0)

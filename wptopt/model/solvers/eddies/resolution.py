@@ -11,7 +11,7 @@ from wptopt.arrays import Complexes
 from wptopt.diagnostics import Diagnostic
 from wptopt.errors import DesignError
 from wptopt.formulas._loop import MU0
-from wptopt.model.conductors import Conductor, Litz, Trace
+from wptopt.model.conductors import Conductor, Trace
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.solvers.eddies import legendre, limits
 from wptopt.model.solvers.eddies import round as round_section
@@ -43,14 +43,6 @@ class Resolution(NamedTuple):
     unknowns: int
     sites: Complexes
     diagnostics: tuple[Diagnostic, ...]
-
-    @property
-    def most_sites(self) -> int:
-        """At how many points of the section the field of another winding is sampled."""
-        if isinstance(self.conductor, Litz):
-            return 2
-        thin, long = sorted((self.conductor.width, self.conductor.height))
-        return int(min(3 + long / thin, _MOST_SITES))
 
     def section(self, *, flat: bool) -> Section:
         """The conductor's section; if `flat`, only with the modes that a single layer in air excites."""

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.compiling import kernel
+from wptopt.compiling import kernel, summing_kernel
 from wptopt.model.solvers.eddies.stations import ALONG
 
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-5
 """Of the squared residual, which the inductance's error follows."""
 _MAX_STEPS = 200
 
@@ -143,17 +143,33 @@ def _polarise(polarisability: Complexes, field: Complexes, moments: Complexes) -
 
 @kernel
 def _radiate(couplings: Couplings, pose: int, split: int, moments: Complexes) -> Complexes:
-    """G `moments`. G is real, so that it takes the real and imaginary parts as columns of their own."""
-    field = np.zeros_like(moments)
-    given, found = moments.view(np.float64), field.view(np.float64)
+    """G `moments`. G is real, so that it takes the real and imaginary parts as rows of their own."""
+    given = np.ascontiguousarray(moments.view(np.float64).T)
+    found = np.zeros_like(given)
     if len(couplings.between):
-        np.dot(couplings.between[pose], given[split:], found[:split])
-        np.dot(couplings.between[pose].T, given[:split], found[split:])
+        _add_both_ways(couplings.between[pose], given, found, 0, split, 1.0)
     if len(couplings.first):
-        _accumulate(field[:split], 1.0, np.dot(couplings.first[pose], given[:split]).view(np.complex128))
+        _add_both_ways(couplings.first[pose], given, found, 0, 0, 0.5)
     if len(couplings.second):
-        _accumulate(field[split:], 1.0, np.dot(couplings.second[pose], given[split:]).view(np.complex128))
-    return field
+        _add_both_ways(couplings.second[pose], given, found, split, split, 0.5)
+    return np.ascontiguousarray(found.T).view(np.complex128)
+
+
+@summing_kernel
+def _add_both_ways(block: Floats, given: Floats, found: Floats, top: int, left: int, share: float) -> None:
+    """Add `share` of `block` and of its transpose times `given` (4, unknowns) to `found`, in one pass over memory.
+
+    The block's first entry lies in row `top` and column `left` of G.
+    """
+    for i in range(len(block)):
+        row = block[i]
+        for part in range(len(given)):
+            source, target = given[part, left:], found[part, left:]
+            own, total = share * given[part, top + i], 0.0
+            for j in range(len(row)):
+                total += row[j] * source[j]
+                target[j] += row[j] * own
+            found[part, top + i] += share * total
 
 
 @kernel

@@ -20,15 +20,21 @@ from numba.core.serialize import dumps
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def kernel(function: _Function, *, flags: tuple[str, ...] = ()) -> _Function:
+def kernel(function: _Function, *, flags: tuple[str, ...] = (), inner: bool = False) -> _Function:
     """Compile `function` with Numba on first use, and keep the machine code on disk.
 
     Division by zero gives inf or NaN as in NumPy, which also lets loops vectorise.
     """
-    compiled = numba.njit(error_model="numpy", fastmath={"contract", *flags}, nogil=True)(function)
+    entries = {"no_cfunc_wrapper": True, "no_cpython_wrapper": inner}
+    compiled = numba.njit(error_model="numpy", fastmath={"contract", *flags}, nogil=True, **entries)(function)
     with suppress(RuntimeError, OSError):  # no folder to cache in is writable
         compiled._cache = _Cache(function)
     return cast(_Function, compiled)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """A `kernel` that only other kernels may call. It has no entry from Python, and so compiles sooner."""
+    return kernel(function, inner=True)
 
 
 def summing_kernel(function: _Function) -> _Function:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wptopt.arrays import Floats, Ints
-from wptopt.compiling import kernel
+from wptopt.compiling import inner_kernel
 from wptopt.model.geometry.pose import centres, matrices
 
 _FLIP_Z = np.array([1.0, 1.0, -1.0])
@@ -71,19 +71,20 @@ class Frames(NamedTuple):
         return Frames(origins, self.axes * _FLIP_Z[:, None], -self.hand)
 
 
-@kernel
+@inner_kernel
 def relative(frames: Frames, other: Frames, pose: int) -> tuple[Floats, Floats]:
     """For compiled code: the origin and axes of one of `frames`, as `seen_from` the `other`."""
     origin, axes = np.empty(3), np.empty((3, 3))
-    turn, given, shift = other.axes[pose], frames.axes[pose], frames.origins[pose] - other.origins[pose]
-    origin[0], origin[1], origin[2] = turn_back(turn, shift[0], shift[1], shift[2])
+    turn, given = other.axes[pose], frames.axes[pose]
+    start, end = other.origins[pose], frames.origins[pose]
+    origin[0], origin[1], origin[2] = turn_back(turn, end[0] - start[0], end[1] - start[1], end[2] - start[2])
     for column in range(3):
         x, y, z = given[0, column], given[1, column], given[2, column]
         axes[0, column], axes[1, column], axes[2, column] = turn_back(turn, x, y, z)
     return origin, axes
 
 
-@kernel
+@inner_kernel
 def turn_back(axes: Floats, x: float, y: float, z: float) -> tuple[float, float, float]:
     """For compiled code: a vector's components along the columns of `axes`."""
     return (

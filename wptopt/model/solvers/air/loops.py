@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Floats, Ints
-from wptopt.compiling import kernel
+from wptopt.compiling import inner_kernel, kernel
 from wptopt.formulas._loop import MU0, WORK_ROWS, loop_terms
 from wptopt.model.conductors import Trace
 from wptopt.model.geometry import shapes
@@ -142,7 +142,7 @@ def _at_points(loops: Loops, points: Floats, blur2: float, potential: bool, resu
                 result[start + i, component] = fields[component, i]
 
 
-@kernel
+@inner_kernel
 def block_fields(
     loops: Loops, points: Floats, count: int, blur2: float, potential: bool, fields: Floats, work: Floats
 ) -> None:
@@ -160,7 +160,7 @@ def block_fields(
         _circle_fields(loops, points, count, blur2, fields, work)
 
 
-@kernel
+@inner_kernel
 def _circle_fields(loops: Loops, points: Floats, count: int, blur2: float, fields: Floats, work: Floats) -> None:
     """Equation (3). A_φ and B_r are summed over r, which is finite on the axis, and then turned into x and y."""
     x, y, z = points[0], points[1], points[2]
@@ -199,7 +199,7 @@ def polygon_side(corners: Floats, radius: float, stretch: float, side: int) -> t
     return x, y, radius * corners[following, 0] - x, (radius + stretch) * corners[following, 1] - y
 
 
-@kernel
+@inner_kernel
 def _polygon_fields(
     loops: Loops, points: Floats, count: int, blur2: float, potential: bool, fields: Floats, growth: Floats
 ) -> None:

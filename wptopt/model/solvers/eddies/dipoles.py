@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Floats
-from wptopt.compiling import kernel
+from wptopt.compiling import inner_kernel, kernel
 from wptopt.formulas._loop import MU0
 from wptopt.model.geometry.frames import Frames, relative, turn_back
 from wptopt.model.solvers.eddies.stations import AXIAL, OUTWARDS
@@ -81,7 +81,7 @@ def add_coupling(targets: Dipoles, at: Frames, sources: Dipoles, frames: Frames,
                     _add_by_station(fields[component], scale, per_station, nodes, coupling[pose, station, component, i])
 
 
-@kernel
+@inner_kernel
 def _add_by_station(fields: Floats, scale: float, per_station: int, nodes: int, row: Floats) -> None:
     """From `fields` (2, pieces × nodes) to a `row` (stations × 2 × nodes)."""
     for piece in range(fields.shape[1] // nodes):
@@ -92,7 +92,7 @@ def _add_by_station(fields: Floats, scale: float, per_station: int, nodes: int, 
                 total[node] += scale * given[node]
 
 
-@kernel
+@inner_kernel
 def _line_fields(point: _Vector, outwards: _Vector, axis: _Vector, lines: Floats, fields: Floats) -> None:
     """Fill `fields` (2, 2, lines) with 4πH at `point`, along `outwards` and `axis`, of each line's two moments.
 

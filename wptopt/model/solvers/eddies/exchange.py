@@ -61,12 +61,9 @@ class Exchange(NamedTuple):
         if self.is_weak:
             return 0.0
         touching = sum(min(each.coil.conductor.width, each.coil.conductor.height) for each in lines) / 2
-        return max(
-            max(
-                limits.least_resolved_distance(each.coil), each.least_distance, touching + each.response.least_clearance
-            )
-            for each in lines
-        )
+        between_surfaces = touching + max(each.response.least_clearance for each in lines)
+        by_nodes = max(limits.least_resolved_distance(each.coil) for each in lines)
+        return max(between_surfaces, by_nodes, *(each.least_distance for each in lines))
 
     def induced_share(self, currents: Complexes) -> Floats:
         """The moment of what the sides induce in each other, over that of their `currents` (rows, 2)."""

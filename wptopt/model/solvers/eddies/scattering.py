@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wptopt.arrays import Complexes, Floats
-from wptopt.compiling import kernel, summing_kernel
+from wptopt.compiling import inner_kernel, kernel, summing_kernel
 from wptopt.model.solvers.eddies.stations import ALONG
 
 _TOLERANCE = 1e-5
@@ -67,7 +67,7 @@ def scatter(first: Scatterer, second: Scatterer, couplings: Couplings, inductanc
         _gather(first.field[pose], applied[:split])
         _gather(second.field[pose], applied[split:])
         driving = _radiate(couplings, pose, split, isolated)
-        _accumulate(driving, 1.0, applied)
+        _accumulate(driving, 1 + 0j, applied)
         induced, residual = np.zeros((size, 2), np.complex128), driving.copy()
         if not _conjugate_gradients(first, second, couplings, pose, induced, residual):
             return False
@@ -77,7 +77,7 @@ def scatter(first: Scatterer, second: Scatterer, couplings: Couplings, inductanc
                 for q in range(2):
                     change[p, q] += isolated[i, p] * (applied[i, q] + driving[i, q])
                     change[p, q] += induced[i, p] * (driving[i, q] + residual[i, q])
-        _accumulate(induced, 1.0, isolated)
+        _accumulate(induced, 1 + 0j, isolated)
         _finish(first, pose, induced[:split], change)
         _finish(second, pose, induced[split:], change)
         for p in range(2):
@@ -86,7 +86,7 @@ def scatter(first: Scatterer, second: Scatterer, couplings: Couplings, inductanc
     return True
 
 
-@kernel
+@inner_kernel
 def _conjugate_gradients(
     first: Scatterer, second: Scatterer, couplings: Couplings, pose: int, moments: Complexes, residual: Complexes
 ) -> bool:
@@ -111,7 +111,7 @@ def _conjugate_gradients(
                 direction[i, port] = step[i, port] + product / last * direction[i, port]
                 cause[i, port] = residual[i, port] + product / last * cause[i, port]
         image = _radiate(couplings, pose, split, direction)
-        _accumulate(image, -1.0, cause)  # now −(T⁻¹ − G) direction
+        _accumulate(image, -1 + 0j, cause)  # now −(T⁻¹ − G) direction
         length = -product / _dot(direction, image)[0]
         _accumulate(moments, length, direction)
         _accumulate(residual, length, image)
@@ -119,7 +119,7 @@ def _conjugate_gradients(
     return False
 
 
-@kernel
+@inner_kernel
 def _induce(winding: Scatterer, field: Complexes, moments: Complexes) -> None:
     """`moments` = F T `field`."""
     _polarise(winding.across, field, moments)
@@ -128,7 +128,7 @@ def _induce(winding: Scatterer, field: Complexes, moments: Complexes) -> None:
         np.dot(winding.smoothing, by_station.copy(), by_station)
 
 
-@kernel
+@inner_kernel
 def _polarise(polarisability: Complexes, field: Complexes, moments: Complexes) -> None:
     """`moments` = T `field`, station by station."""
     size = len(polarisability)
@@ -141,18 +141,22 @@ def _polarise(polarisability: Complexes, field: Complexes, moments: Complexes) -
             moments[start + i, 0], moments[start + i, 1] = for_first, for_second
 
 
-@kernel
+@inner_kernel
 def _radiate(couplings: Couplings, pose: int, split: int, moments: Complexes) -> Complexes:
     """G `moments`. G is real, so that it takes the real and imaginary parts as rows of their own."""
-    given = np.ascontiguousarray(moments.view(np.float64).T)
-    found = np.zeros_like(given)
-    if len(couplings.between):
-        _add_both_ways(couplings.between[pose], given, found, 0, split, 1.0)
-    if len(couplings.first):
-        _add_both_ways(couplings.first[pose], given, found, 0, 0, 0.5)
-    if len(couplings.second):
-        _add_both_ways(couplings.second[pose], given, found, split, split, 0.5)
-    return np.ascontiguousarray(found.T).view(np.complex128)
+    given, found = np.empty((4, len(moments))), np.zeros((4, len(moments)))
+    for i in range(len(moments)):
+        for port in range(2):
+            given[2 * port, i], given[2 * port + 1, i] = moments[i, port].real, moments[i, port].imag
+    blocks = (couplings.between, 0, split, 1.0), (couplings.first, 0, 0, 0.5), (couplings.second, split, split, 0.5)
+    for block, top, left, share in blocks:
+        if len(block):
+            _add_both_ways(block[pose], given, found, top, left, share)
+    field = np.empty((len(moments), 2), np.complex128)
+    for i in range(len(moments)):
+        for port in range(2):
+            field[i, port] = complex(found[2 * port, i], found[2 * port + 1, i])
+    return field
 
 
 @summing_kernel
@@ -172,7 +176,7 @@ def _add_both_ways(block: Floats, given: Floats, found: Floats, top: int, left: 
             found[part, top + i] += share * total
 
 
-@kernel
+@inner_kernel
 def _gather(field: Complexes, columns: Complexes) -> None:
     """The components in the cross-section of `field` (stations, 3, nodes, ports), as `columns`."""
     nodes = field.shape[2]
@@ -181,7 +185,7 @@ def _gather(field: Complexes, columns: Complexes) -> None:
             columns[i, port] = field[i // (2 * nodes), i // nodes % 2, i % nodes, port]
 
 
-@kernel
+@inner_kernel
 def _finish(winding: Scatterer, pose: int, columns: Complexes, change: Complexes) -> None:
     """Store the moments in the cross-section. Add those along the conductors, and to `change` what they link."""
     field, moments, nodes = winding.field[pose], winding.moments[pose], len(winding.along)
@@ -196,7 +200,7 @@ def _finish(winding: Scatterer, pose: int, columns: Complexes, change: Complexes
                     change[p, q] += moments[station, ALONG, node, p] * field[station, ALONG, node, q]
 
 
-@kernel
+@inner_kernel
 def _dot(first: Complexes, second: Complexes) -> tuple[complex, float]:
     """Σ first × second without conjugation, and the sum of the terms' sizes."""
     total, size = 0j, 0.0
@@ -208,7 +212,7 @@ def _dot(first: Complexes, second: Complexes) -> tuple[complex, float]:
     return total, size
 
 
-@kernel
+@inner_kernel
 def _accumulate(total: Complexes, factor: complex, columns: Complexes) -> None:
     for i in range(len(total)):
         for port in range(2):

@@ -22,10 +22,12 @@ from wptopt.model.solvers.eddies.stations import ALONG, AXIAL, OUTWARDS, Station
 from wptopt.model.solvers.eddies.winding import Response
 
 _SPACING = 3.0
-"""Of the distance: the field along a turn is resolved by stations this far apart."""
-_MOST_STATIONS, _MOST_LINES = 64, 640
-_LEAST_STATIONS = 8
-_MOST_PIECES = 64
+"""Of the distance: stations this far apart resolve the field along the turns, as the errors of many nodes average out."""
+_FINE_SPACING, _FEW_LINES = 1.5, 128
+"""A winding of few nodes gets stations this close, up to that many lines."""
+_LEAST_STATIONS, _MOST_STATIONS, _MOST_LINES, _MOST_PIECES = 8, 64, 640, 64
+_AT_CORNERS = 1.7
+"""The stations that each side of a polygon gets beyond those for its length."""
 
 
 class Lines:
@@ -42,7 +44,9 @@ class Lines:
         self.response = response
         self.polarisability = response.polarisability(node_counts(coil, distance))
         self.nodes = nodes = self.polarisability.nodes
-        counts = _station_counts(coil, distance, sweep, min(_MOST_LINES // len(nodes.radii), _MOST_STATIONS))
+        fine = _station_counts(coil, _FINE_SPACING * distance, sweep, _FEW_LINES // len(nodes.radii))
+        most = min(_MOST_LINES // len(nodes.radii), _MOST_STATIONS)
+        counts = max(fine, _station_counts(coil, _SPACING * distance, sweep, most), key=sum)
         self._sweep = sweep
         self.places = stations.around(coil, nodes.radii, nodes.heights, counts)
         self.roots = np.sqrt(self.places.weights)
@@ -62,7 +66,7 @@ class Lines:
     @cached_property
     def least_distance(self) -> float:
         """The distance at which the limit on lines would leave half the stations that are wanted, m."""
-        wanted = sum(_station_counts(self.coil, self.distance, self._sweep, sys.maxsize))
+        wanted = sum(_station_counts(self.coil, _SPACING * self.distance, self._sweep, sys.maxsize))
         return self.distance * math.sqrt(wanted / (2 * len(self.roots))) if wanted > len(self.roots) else 0.0
 
     @cached_property
@@ -130,20 +134,20 @@ def resolved_distance(distance: Floats, size: Floats) -> Floats:
 
 def resolved_sweep(sweep: Floats, distance: Floats) -> Floats:
     """The same for `sweep`, rounded up. Zero stays zero."""
-    least = distance * (_SPACING * _LEAST_STATIONS / (2 * math.pi))
+    least = distance * (_FINE_SPACING * _LEAST_STATIONS / (2 * math.pi))
     return np.where(sweep > 0, least * 2 ** (np.ceil(2 * np.log2(np.maximum(sweep / least, 1))) / 2), 0.0)
 
 
-def _station_counts(coil: Assembly, distance: float, sweep: float, most: int) -> tuple[int, ...]:
-    """As `stations.around` takes them. A circle's count is even, which keeps its mirror symmetries."""
+def _station_counts(coil: Assembly, spacing: float, sweep: float, most: int) -> tuple[int, ...]:
+    """As `stations.around` takes them, about `spacing` (m) apart. A circle's count is even, which keeps its mirror symmetries."""
     radius, sides = coil.radii[-1], shapes.SIDES[coil.shape]
     if not sweep:
         return (1,)
     if not sides:
-        wanted = 2 * math.pi * min(radius, sweep) / (_SPACING * distance)
+        wanted = 2 * math.pi * min(radius, sweep) / spacing
         return (2 * math.ceil(max(min(wanted, most), _LEAST_STATIONS) / 2 - 1e-9),)
     side = shapes.perimeter_factor(sides) * radius / sides
-    by_side = [1.7 + length / (_SPACING * distance) for length in [side + 2 * coil.stretch, side] * (sides // 2)]
+    by_side = [_AT_CORNERS + length / spacing for length in [side + 2 * coil.stretch, side] * (sides // 2)]
     fit = min(most / sum(by_side), 1.0)
     return tuple(max(math.ceil(fit * count - 1e-9), 2) for count in by_side)
 

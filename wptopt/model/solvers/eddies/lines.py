@@ -22,7 +22,7 @@ from wptopt.model.solvers.eddies.stations import ALONG, AXIAL, OUTWARDS, Station
 from wptopt.model.solvers.eddies.winding import Response
 
 _SPACING = 3.0
-"""Of the distance: stations this far apart resolve the field along the turns, as the errors of many nodes average out."""
+"""Of the distance: stations this far apart resolve the field along the turns, as many nodes' errors average out."""
 _FINE_SPACING, _FEW_LINES = 1.5, 128
 """A winding of few nodes gets stations this close, up to that many lines."""
 _LEAST_STATIONS, _MOST_STATIONS, _MOST_LINES, _MOST_PIECES = 8, 64, 640, 64
@@ -139,7 +139,7 @@ def resolved_sweep(sweep: Floats, distance: Floats) -> Floats:
 
 
 def _station_counts(coil: Assembly, spacing: float, sweep: float, most: int) -> tuple[int, ...]:
-    """As `stations.around` takes them, about `spacing` (m) apart. A circle's count is even, which keeps its mirror symmetries."""
+    """As `stations.around` takes them, about `spacing` (m) apart. An even count keeps a circle's symmetries."""
     radius, sides = coil.radii[-1], shapes.SIDES[coil.shape]
     if not sweep:
         return (1,)

@@ -72,8 +72,8 @@ def test_round_coils_have_no_preferred_direction_and_leave_the_axis_smoothly():
 def test_resistance_has_no_steps_for_a_search_to_catch_on():
     gaps = np.geomspace(0.002, 0.03, 150)
     pair = CoilPair(WIRE, TRACE, gap=0.01, offset_x=0.004, frequency=1e6)
-    for name in ("tx.resistance", "rx.resistance", "mutual_resistance"):
-        assert np.abs(np.diff(pair.scan(name, gap=gaps), 3)).max() < 2e-3 * pair.metric("tx.resistance"), name
+    found = np.array([pair.scan(name, gap=gaps) for name in ("tx.resistance", "rx.resistance", "mutual_resistance")])
+    assert np.abs(np.diff(found, 3) / found[0, 3:]).max() < 2e-3
 
 
 def test_far_apart_each_coil_is_as_if_alone():

@@ -126,8 +126,8 @@ def test_no_current_is_left_in_the_receiver_at_a_null():
     tx, rx = (Coil.circle(turns=n, inner_radius=r, pitch=0.002, conductor=LITZ) for n, r in ((13, 0.055), (3, 0.031)))
     link = Link("series-parallel", source_voltage=10, load=160)
     pair = CoilPair(tx, rx, gap=0.0256, frequency=2e5, link=link, envelope={"offset_x": (0, 0.185)})
-    with pytest.warns(ModelWarning):
-        found = pair.metrics(["min(rx.current)", "max(rx.current)"])
+    found = pair.metrics(["min(rx.current)", "max(rx.current)"])
+    assert "coupling_null" in [each.code for each in pair.diagnostics(["min(rx.current)"])]
     assert found["min(rx.current)"] < 0.01 * found["max(rx.current)"]
 
 

@@ -46,7 +46,7 @@ def test_a_probe_in_deep_shadow_warns_and_one_in_the_metal_is_refused():
     probes = {"behind": (0, 0, -0.004), "inside": (0, 0, -0.001), "front": (0, 0, 0.01)}
     design = Design(pad(0.2, "copper"), frequency=1e5, probes=probes)
     assert design.evaluate(["field.front"])[1] == []
-    assert "the plates cancel" in design.evaluate(["field.behind"])[1][0]
+    assert design.evaluate(["field.behind"])[1][0].code == "probe_screened"
     with pytest.raises(DesignError, match="lies in a conductor"):
         design.evaluate(["field.inside"])
 

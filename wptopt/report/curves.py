@@ -10,6 +10,8 @@ import numpy as np
 
 from wptopt.arrays import Floats
 from wptopt.config.goals import unit_of
+from wptopt.model.geometry import symmetry
+from wptopt.model.geometry.symmetry import Symmetry
 from wptopt.notation import engineering
 from wptopt.report.columns import Column, listed
 from wptopt.report.scene import PAINTS
@@ -137,7 +139,7 @@ class Curves:
 
 
 def _is_round(coil: Coil) -> bool:
-    return coil.shape == "circle" and all(plate.diameter for plate in coil.backing)
+    return min(symmetry.of_winding(coil.shape, coil.stretch), symmetry.of_plates(coil.backing)) == Symmetry.ROUND
 
 
 def _figure(x: Column, nominal: float, series: Mapping[str, Floats], band: list[float]) -> Spec:

@@ -52,7 +52,8 @@ def wrench(solution: Solution, currents: Complexes) -> Wrench:
         from wptopt.model.solvers.eddies import forces
 
         rows = exchange.rows
-        steady, swing = forces.wrench(exchange, currents[rows], solution.reactions.get(rows[0]))
+        plates, on_one_axis = solution.reactions.get(rows[0]), solution.scene.sweep[rows] == 0
+        steady, swing = forces.wrench(exchange, currents[rows], plates, on_one_axis)
         mean[rows] += steady
         oscillating[rows] += swing
         if solution.scene.has_plates:

@@ -183,8 +183,7 @@ class Solution:
             for place, alike in enumerate(found):
                 places[alike.rows] = place
         apart = scene.conductors_apart
-        distances = lines.resolved_distance(apart, scene.sizes)
-        sweeps = lines.resolved_sweep(scene.sweep, distances)
+        distances, sweeps = lines.rounded(scene)
         for rows in groups(*which, distances, sweeps):
             row = int(rows[0])
             if min(places := which[:, row].tolist()) < 0:  # a winding has been refused

@@ -134,6 +134,6 @@ class Scene:
 
         Only the elements that take part are asked for.
         """
-        weights = np.outer(self.connections[:, first], self.connections[:, second])
-        terms = [weights[i, j] * entry(i, j) for i, j in np.argwhere(weights).tolist()]
+        rows, columns = self.connections[:, first].tolist(), self.connections[:, second].tolist()
+        terms = [a * b * entry(i, j) for i, a in enumerate(rows) for j, b in enumerate(columns) if a and b]
         return np.asarray(sum(terms[1:], terms[0]))

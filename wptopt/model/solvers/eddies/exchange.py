@@ -23,8 +23,6 @@ from wptopt.model.solvers.eddies.scattering import Couplings, Scatterer, scatter
 from wptopt.model.solvers.eddies.stations import AXIAL
 from wptopt.model.solvers.eddies.winding import IsolatedEddies
 
-_WEAK = 2e-3
-"""Below this `Lines.strength`, as in litz, the field of the eddy currents is too weak to induce any more of them."""
 _UNCOUPLED = Couplings(*np.zeros((3, 0, 0, 0)))
 _ENTRIES = 1_000_000
 """Of the coupling matrices in memory at once."""
@@ -93,7 +91,7 @@ def solve(
     """
     lines = [lines_of(each.response, distance, sweep) for each in windings]
     own = [each.moments_on(at.polarisability) * at.roots[:, None] for each, at in zip(windings, lines, strict=True)]
-    is_weak = max(each.strength for each in lines) < _WEAK
+    is_weak = all(each.is_weak for each in lines)
     resolved = 0.0 if is_weak else max(limits.least_resolved_distance(each.coil) for each in lines)
     most = max(_ENTRIES // (lines[0].unknowns * lines[1].unknowns), 1)
     for start in range(0, len(rows), most):
@@ -102,7 +100,7 @@ def solve(
         for each, (own_frames, others) in zip(lines, (placed, placed[::-1]), strict=True):
             if sweep and not len(each.loops.corners):
                 _align(own_frames, others, distance)
-        fields = [_plates_field(number, lines[number], placed[number], plates) for number in range(2)]
+        fields = [_plates_field(number, lines[number], placed[number], plates) for number in range(2)]  # b
         if distance < resolved:  # nodes that come closer than they lie apart would give any result: hold them off
             placed[1].origins[:, 2] += np.maximum(resolved - apart[some], 0)
         for this, other in ((0, 1), (1, 0)):

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from wptopt.arrays import Complexes, Floats
+from wptopt.arrays import Bools, Complexes, Floats
 from wptopt.compiling import kernel
 from wptopt.model.solvers.air.loops import BLOCK, BX, SCRATCH_ROWS, Loops, block_fields
 from wptopt.model.solvers.eddies import stations
@@ -24,10 +24,13 @@ _RING_STEP = 1e-5
 """The same for the two opposed currents that stand for a ring of dipoles."""
 
 
-def wrench(exchange: Exchange, currents: Complexes, plates: Plates | None) -> tuple[Floats, Complexes]:
+def wrench(
+    exchange: Exchange, currents: Complexes, plates: Plates | None, on_one_axis: Bools
+) -> tuple[Floats, Complexes]:
     """Force and torque (m, 6) on the second assembly about its centre, for RMS `currents` (m, 2): mean, oscillating.
 
     With `plates` it leaves out what `Equivalent` windings give, since the plates' solver takes those in full.
+    `on_one_axis` (m,) marks the poses in which everything is round and coaxial.
     """
     total = np.zeros((2, len(currents), 6), dtype=complex)
     if exchange.is_weak and plates is not None:
@@ -57,8 +60,7 @@ def wrench(exchange: Exchange, currents: Complexes, plates: Plates | None) -> tu
         total[..., :3] += sign * force
         total[..., 3:] += sign * frames.hand * (frames.axes @ torque[..., None])[..., 0]
         total[..., 3:] += sign * _cross(frames.origins - centre, force)
-    if len(sides[0].lines.roots) == 1:  # one station stands for a whole ring, whose force is axial
-        total *= [0, 0, 1, 0, 0, 0]
+    total[:, on_one_axis] *= [0, 0, 1, 0, 0, 0]  # one station may then stand for a whole ring
     return total[0].real, total[1]
 
 

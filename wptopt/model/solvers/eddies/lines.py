@@ -14,6 +14,7 @@ from wptopt.model.conductors import Litz, Wire
 from wptopt.model.geometry import shapes
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.frames import Frames, relative, turn_back
+from wptopt.model.geometry.scene import Scene
 from wptopt.model.solvers.air.loops import BLOCK, BX, SCRATCH_ROWS, Loops, block_fields
 from wptopt.model.solvers.eddies import images, stations
 from wptopt.model.solvers.eddies.dipoles import Dipoles
@@ -21,13 +22,17 @@ from wptopt.model.solvers.eddies.nodes import node_counts
 from wptopt.model.solvers.eddies.stations import ALONG, AXIAL, OUTWARDS, Stations
 from wptopt.model.solvers.eddies.winding import Response
 
+_WEAK = 2e-3
+"""Eddy currents whose field is below this share of the one that drives them, as in litz, induce no more of them."""
 _SPACING = 3.0
 """Of the distance: stations this far apart resolve the field along the turns, as many nodes' errors average out."""
-_FINE_SPACING, _FEW_LINES = 1.5, 128
+_FINE_SPACING, _FEW_LINES = 1.0, 200
 """A winding of few nodes gets stations this close, up to that many lines."""
+_LEAST_SWEEP = 0.9
+"""Of the distance. Smaller sweeps share its dozen stations."""
 _LEAST_STATIONS, _MOST_STATIONS, _MOST_LINES, _MOST_PIECES = 8, 64, 640, 64
-_AT_CORNERS = 1.7
-"""The stations that each side of a polygon gets beyond those for its length."""
+_ROUND_THE_TURN, _AT_CORNERS = 6, 1.7
+"""The stations that a circle, and each side of a polygon, get beyond those for their length."""
 
 
 class Lines:
@@ -44,19 +49,22 @@ class Lines:
         self.response = response
         self.polarisability = response.polarisability(node_counts(coil, distance))
         self.nodes = nodes = self.polarisability.nodes
-        fine = _station_counts(coil, _FINE_SPACING * distance, sweep, _FEW_LINES // len(nodes.radii))
+        shields = [plate.distance for plate in coil.backing if plate.conductivity]
+        lever = min(distance, coil.radii[-1] / 2, *shields)  # the shortest length over which the field changes
+        strength = self.polarisability.section / ((coil.radii[-1] - coil.radii[0] + lever) * lever)
+        self.is_weak = strength < _WEAK
+
         most = min(_MOST_LINES // len(nodes.radii), _MOST_STATIONS)
-        counts = max(fine, _station_counts(coil, _SPACING * distance, sweep, most), key=sum)
+        counts = _station_counts(coil, _SPACING * distance, sweep, most)
+        if not self.is_weak:
+            fine = _station_counts(coil, _FINE_SPACING * distance, sweep, _FEW_LINES // len(nodes.radii))
+            counts = max(counts, fine, key=sum)
         self._sweep = sweep
         self.places = stations.around(coil, nodes.radii, nodes.heights, counts)
         self.roots = np.sqrt(self.places.weights)
         corners = shapes.corners(shapes.SIDES[coil.shape])
         self.loops = Loops(nodes.radii, nodes.heights, nodes.turns, corners, float(coil.stretch))
         """The winding's uniform current."""
-        shields = [plate.distance for plate in coil.backing if plate.conductivity]
-        lever = min(distance, coil.radii[-1] / 2, *shields)  # the shortest length over which the field changes
-        self.strength = self.polarisability.section / ((coil.radii[-1] - coil.radii[0] + lever) * lever)
-        """Roughly the field of the eddy currents over the field that drives them."""
 
     @property
     def unknowns(self) -> int:
@@ -127,15 +135,14 @@ class Lines:
 lines_of = lru_cache(maxsize=256)(Lines)
 
 
-def resolved_distance(distance: Floats, size: Floats) -> Floats:
-    """`distance`, rounded down to a few steps so that poses can share their `Lines`. `size` is that of the coils."""
-    return np.asarray(size * 2 ** (np.floor(2 * np.log2(distance / size) + 1e-9) / 2))
-
-
-def resolved_sweep(sweep: Floats, distance: Floats) -> Floats:
-    """The same for `sweep`, rounded up. Zero stays zero."""
-    least = distance * (_FINE_SPACING * _LEAST_STATIONS / (2 * math.pi))
-    return np.where(sweep > 0, least * 2 ** (np.ceil(2 * np.log2(np.maximum(sweep / least, 1))) / 2), 0.0)
+def rounded(scene: Scene) -> tuple[Floats, Floats]:
+    """Each row's distance rounded down and its sweep rounded up, in few enough steps that poses share their `Lines`."""
+    octaves = np.log2(scene.conductors_apart / scene.sizes) + 1e-9
+    is_far = octaves > -1.5  # few lines are needed there, so that sharing them saves more than a finer step would
+    distance = scene.sizes * 2 ** np.where(octaves > -1, np.floor(octaves), np.floor(2 * octaves) / 2)
+    least = np.where(is_far, np.maximum(scene.sizes / 2, _LEAST_SWEEP * distance), _LEAST_SWEEP * distance)
+    sweep = least * 2 ** (np.ceil(2 * np.log2(np.maximum(scene.sweep / least, 1))) / 2)
+    return distance, np.where((scene.sweep > 0) | (is_far & (not scene.has_plates)), sweep, 0.0)
 
 
 def _station_counts(coil: Assembly, spacing: float, sweep: float, most: int) -> tuple[int, ...]:
@@ -144,7 +151,7 @@ def _station_counts(coil: Assembly, spacing: float, sweep: float, most: int) -> 
     if not sweep:
         return (1,)
     if not sides:
-        wanted = 2 * math.pi * min(radius, sweep) / spacing
+        wanted = _ROUND_THE_TURN + 2 * math.pi * min(radius, sweep) / spacing
         return (2 * math.ceil(max(min(wanted, most), _LEAST_STATIONS) / 2 - 1e-9),)
     side = shapes.perimeter_factor(sides) * radius / sides
     by_side = [_AT_CORNERS + length / spacing for length in [side + 2 * coil.stretch, side] * (sides // 2)]

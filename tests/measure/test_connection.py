@@ -130,6 +130,45 @@ def test_reflections_alone_give_no_coupling(tmp_path):
         assert "M is unknown" in result.warnings[0]
 
 
+def noise(size, seed=0):
+    return np.random.default_rng(seed).normal(scale=size, size=(len(F), 2, 2, 2)) @ [1, 1j]
+
+
+@pytest.mark.parametrize("port", [0, 1])
+@pytest.mark.parametrize("idle", [1, 1.0005, np.exp(-2 * JW * 50 * 1e-12), 0], ids=["open", "drift", "stray", "load"])
+def test_a_port_without_a_coil_is_left_out(tmp_path, idle, port):
+    s = matrices((Z - 50) / (Z + 50), 0, 0, idle) + noise(1e-5)
+    s = s[:, ::-1, ::-1] if port else s
+    for design, side in (({"tx": COIL}, "tx"), (PAIR, ("tx", "rx")[port])):
+        result = compared(tmp_path, design, s)
+        assert {name.partition(".")[0] for name in result.measured} == {side}
+        assert result.measured[f"{side}.inductance"] == pytest.approx(10e-6, rel=1e-3)
+        assert f"port {2 - port} is open or terminated" in result.warnings[0]
+
+
+def test_a_large_coil_far_away_is_no_open_port(read):
+    z = matrices(Z, JW * 1e-6, JW * 1e-6, 50 + JW * 30e-3)
+    assert read(s2p(skrf.network.z2s(z, 50)), "a.s2p").z == pytest.approx(z)
+
+
+def test_a_mutual_inductance_that_is_noise_is_called_so(tmp_path):
+    for coupling, is_noise in ((0, True), (0.01, False), (-0.01, False)):
+        result = compared(tmp_path, PAIR, forward(pair(coupling) + noise(1e-5)))
+        assert any("instrument's noise" in text for text in result.warnings) == is_noise
+
+
+def test_a_negative_inductance_is_never_shown_without_a_warning(tmp_path):
+    (tmp_path / "a.s2p").write_text(s2p(pair(0.2)).replace(" RI ", " MA "))
+    result = compare(PAIR, tmp_path / "a.s2p")
+    assert result.measured["tx.inductance"][0] < 0
+    assert any("tx.inductance is negative" in text for text in result.warnings)
+
+
+def test_no_percentage_is_taken_of_a_measurement_that_is_zero_but_for_noise(tmp_path):
+    table = presentation.rows(compared(tmp_path, PAIR, pair(0.2) + noise(1e-13)))
+    assert next(row[-1] for row in table if row[0] == "mutual_resistance") == "over 1000 times"
+
+
 def test_a_table_of_s_parameters(read):
     s = through(series(Z))
     rows = np.column_stack([F, s[:, :, 0].copy().view(float)]).tolist()
@@ -154,6 +193,7 @@ def test_the_connection_is_stated(tmp_path):
         (pair(0.6, Z - JW * 5e-6), "auto", "coupling reads as 1.2.*tuning capacitor"),
         (through(series(0 * Z)), "auto", "plain through"),
         (through(series(0 * Z + 10)), "auto", "no inductance.*resistor"),
+        (pair(0.2).conj(), "auto", "negative inductance, -10 µH.*sign"),
         (pair(0.2) * 1.5, "auto", "negative resistance.*calibrated"),
     ],
 )

@@ -213,6 +213,11 @@ def _without_capacitor(frequency: Floats, z: Complexes, side: str, warnings: lis
             f"{side} measures as capacitive throughout, so its inductance shows as negative: it has a capacitor in"
             " series or is beyond its self-resonance"
         )
+    elif (capacitive := int(np.argmax(z.imag >= 0))) > len(z) / 4:
+        warnings.append(
+            f"the measured {side}.inductance is negative at the first {capacitive} of {len(z)} points, and no tuning"
+            " capacitor fits that; check the calibration, and that the header names the form the numbers are in"
+        )
     return z
 
 
@@ -241,7 +246,13 @@ def _with_design_frequency(
 def _match_polarity(measured: Complexes, model: Complexes, below_resonance: Bools, warnings: list[str]) -> None:
     """Reverse one measured port if that gives M the model's sign: it only tells which way round the leads were."""
     agreement = np.sign((measured[:, 0, 1] + measured[:, 1, 0]).imag * model[:, 0, 1].imag)
-    if agreement[below_resonance].sum() < 0:
+    signs = agreement[below_resonance]
+    if np.count_nonzero(signs[1:] * signs[:-1] < 0) > max(len(signs) / 4, 1):
+        warnings.append(
+            "the measured M changes its sign from point to point, so M and k are the instrument's noise; check that"
+            " both coils were connected, or average more sweeps"
+        )
+    elif signs.sum() < 0:
         measured[:, [0, 1], [1, 0]] *= -1
         warnings.append("the measured M has the opposite sign; it is shown as if one coil's leads were swapped")
 

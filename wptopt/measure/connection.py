@@ -9,7 +9,7 @@ import numpy as np
 
 from wptopt.arrays import Complexes, Floats
 from wptopt.errors import InputError
-from wptopt.measure.measurement import Measurement, as_sweep
+from wptopt.measure.measurement import OPEN_CIRCUIT, Measurement, as_sweep
 from wptopt.measure.network import Network, adjugate, determinant, divide, from_waves
 
 AUTO, PORT_EACH, SERIES, SHUNT = "auto", "port-each", "series-through", "shunt-through"
@@ -23,6 +23,8 @@ MEANINGS = {
 _CERTAIN = 0.05  # a smaller misfit is no pair's
 _POSSIBLE = 0.25  # up to here it may come from a fixture or from a tightly coupled pair
 _NOT_RECIPROCAL = 0.2  # of the transfer impedance
+_NO_SIGNAL = 0.01  # |S| of the crosstalk to an idle port, and of a termination's reflection
+_OPEN_PORT = (1e-4, 5e-12)  # S and F: the calibration error and the stray capacitance that an open port may show
 
 Ratio = Callable[[Floats], Complexes]
 """The impedance of the coil on port 2 over that of the coil on port 1, as the design has it, at given frequencies."""
@@ -43,6 +45,12 @@ def coils(network: Network, source: str, connection: str, lone: bool, ratio: Rat
     reflections = [int(port) for port in np.flatnonzero(network.measured.diagonal())]
     if len(network.measured) == 1 or not (network.measured[1, 0] or network.measured[0, 1]):
         return _from_reflections(network, source, connection, reflections)
+    if connection in (AUTO, PORT_EACH) and len(reflections) == 2 and len(idle := _idle_ports(network)) == 1:
+        remark = (
+            f"port {idle[0] + 1} is open or terminated, so only the coil on port {2 - idle[0]} is read; if both had a"
+            " coil, a lead is loose"
+        )
+        return _from_reflections(network, source, connection, [1 - idle[0]], remark)
     if network.measured[1, 0] != network.measured[0, 1]:  # coils are reciprocal: S12 = S21
         network = replace(network, s=network.s + network.s.transpose(0, 2, 1) * (1 - np.eye(2)))
     if not reflections and connection not in (SERIES, SHUNT):
@@ -66,8 +74,22 @@ def coils(network: Network, source: str, connection: str, lone: bool, ratio: Rat
     return Measurement(*as_sweep(source, network.frequency, z, notes), connection, assumed)
 
 
-def _from_reflections(network: Network, source: str, connection: str, ports: list[int]) -> Measurement:
-    """The coil on each of `ports`, from a file without a transmission."""
+def _idle_ports(network: Network) -> list[int]:
+    """The ports of a two-port file that have no coil on them: nothing passes, and they are open or terminated."""
+    if np.median(np.abs(_transfer(network.s))) > _NO_SIGNAL:
+        return []
+    reflection = network.s.diagonal(axis1=1, axis2=2)  # (n, 2)
+    admittance = (1 - reflection) / (1 + reflection) / network.reference
+    stray = _OPEN_PORT[0] + 2 * np.pi * network.frequency[:, None] * _OPEN_PORT[1]
+    large_coil = (-admittance.imag > np.maximum(np.abs(admittance.real), 1 / OPEN_CIRCUIT)).all(axis=0)
+    is_open = (np.abs(admittance) < stray).all(axis=0) & ~large_coil
+    return [int(port) for port in np.flatnonzero(is_open | (np.abs(reflection) < _NO_SIGNAL).all(axis=0))]
+
+
+def _from_reflections(
+    network: Network, source: str, connection: str, ports: list[int], remark: str = ""
+) -> Measurement:
+    """The coil on each of `ports`, from a file without a transmission; `remark` says why, if it seems to hold one."""
     if not ports:
         raise InputError(
             f"{source}: every S parameter is 0 or 1 throughout, as for a plain through or open ports; connect the"
@@ -78,7 +100,8 @@ def _from_reflections(network: Network, source: str, connection: str, ports: lis
     notes, size = list(network.notes), len(network.measured)
     if size == 2:
         names = " and ".join(f"S{port + 1}{port + 1}" for port in ports)
-        notes.append(f"the file holds only {names}, so M is unknown, and a coil is read as if the other were open")
+        lacking = f"the file holds only {names}, so M is unknown, and a coil is read as if the other were open"
+        notes.append(remark or lacking)
     voltage, current = from_waves(network.s, network.reference)
     own = voltage[:, ports, ports] / current[:, ports, ports]
     frequency, values, remarks = as_sweep(source, network.frequency, own[:, None, :], notes)

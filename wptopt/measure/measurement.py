@@ -9,6 +9,7 @@ import numpy as np
 from wptopt.arrays import Complexes, Floats
 from wptopt.errors import InputError
 
+OPEN_CIRCUIT = 1e6  # Ω; every coil has less somewhere in a sweep
 _BAND = (1e-3, 1e11)  # Hz; no coil is measured outside it
 
 

@@ -7,16 +7,16 @@ import numpy as np
 from wptopt.arrays import Floats
 from wptopt.errors import InputError
 from wptopt.measure.connection import PORT_EACH, SERIES, SHUNT
-from wptopt.measure.measurement import Measurement
+from wptopt.measure.measurement import OPEN_CIRCUIT, Measurement
 from wptopt.notation import engineering
 
 _LEAST_INDUCTANCE = 1e-10  # H; a tenth of a millimetre of wire has as much
-_OPEN = (1e6, 1e8)  # Ω: the most that a coil has at its lowest point, and over half of a sweep
+_MOSTLY_OPEN = 1e8  # Ω; no coil has more over half of a sweep
 _ACTIVE = -0.1  # R / |Z|, 6° beyond a lossless coil: more than a calibrated instrument errs by
 
 
 def check_impedance(file: Measurement, source: str) -> None:
-    """Refuse a coil that is an open circuit, has no inductance or gives out power."""
+    """Refuse a coil that is an open circuit, has no inductance or a negative one, or gives out power."""
     ports = file.z.shape[1]
     for port in range(ports):
         z = file.z[:, port, port]
@@ -24,7 +24,7 @@ def check_impedance(file: Measurement, source: str) -> None:
             continue
         coil = f"{source}: the coil" + (f" on port {port + 1}" if ports == 2 else "")
         size, inductance = np.abs(z), np.median(np.abs(z.imag) / (2 * np.pi * file.frequency))
-        if size.min() > _OPEN[0] or np.median(size) > _OPEN[1]:
+        if size.min() > OPEN_CIRCUIT or np.median(size) > _MOSTLY_OPEN:
             raise InputError(
                 f"{coil} reads as an open circuit, {np.median(size):.2g} Ω; a lead is loose, or {_misread(file)}"
             )
@@ -38,6 +38,13 @@ def check_impedance(file: Measurement, source: str) -> None:
             raise InputError(
                 f"{coil} reads as a negative resistance, {engineering(float(np.median(z.real)), 'Ω')}; the instrument"
                 f" was not calibrated at the coil's terminals, or {_misread(file)}"
+            )
+        # A capacitor in series, or a coil beyond its self-resonance, also has X < 0, but there X rises with frequency.
+        an_octave = file.frequency[-1] >= 2 * file.frequency[0]
+        if an_octave and (z.imag < -np.abs(z.real)).mean() > 0.75 and np.mean(np.diff(z.imag) < 0) > 0.75:
+            raise InputError(
+                f"{coil} reads as a negative inductance, {engineering(-float(inductance), 'H')}; the sign of the"
+                f" phase or the imaginary part is reversed, or {_misread(file)}"
             )
 
 

@@ -17,6 +17,7 @@ HEADERS = ("metric", "frequency", "measured", "model", "difference")
 _TABLE_POINTS = 5
 _MEASURED, _MODEL = "#0072b2", "#d55e00"
 _MAX_MARKERS = 2000
+_NO_COMPARISON = 1000  # times the measurement, which is then zero but for noise
 
 
 def rows(comparison: Comparison) -> list[list[str]]:
@@ -135,4 +136,6 @@ def _text(value: float, unit: str) -> str:
 
 
 def _percent(share: float) -> str:
+    if _NO_COMPARISON < abs(share) < math.inf:
+        return f"over {_NO_COMPARISON} times"
     return f"{round(100 * share, 1) + 0.0:+.{1 if abs(share) < 1 else 0}f} %" if math.isfinite(share) else "-"

@@ -146,7 +146,7 @@ def test_bad_layers_are_refused(layers, tmp_path):
         write(PAIR, tmp_path / "a.kicad_mod", layers=layers)
 
 
-@pytest.mark.parametrize("suffix", [".lib", ".sub", ".inc", ".LIB"])
+@pytest.mark.parametrize("suffix", [".lib", ".sub", ".subckt", ".inc", ".mod", ".LIB"])
 def test_a_spice_library_holds_subcircuits_only(run, tmp_path, suffix):
     assert run({**PAIR, "link": {"power": "3 W"}}, "-o", f"pair{suffix}")[0] == 0
     text = (tmp_path / f"pair{suffix}").read_text(encoding="utf-8")

@@ -21,7 +21,7 @@ from wptopt.model.conductors import Trace
 from wptopt.model.design import Design
 from wptopt.notation import engineering
 
-_SPICE_LIBRARIES = (".lib", ".sub", ".inc")  # files that another circuit includes
+_SPICE_LIBRARIES = (".lib", ".sub", ".subckt", ".inc", ".mod")  # files that another circuit includes
 _SUFFIXES = {
     "kicad": (".kicad_mod",),
     "dxf": (".dxf",),

@@ -34,6 +34,8 @@ def _slips_in_name(typed: str, name: str) -> int | None:
 def _is_slip(typed: str, word: str) -> bool:
     if typed == word:
         return True
+    if set(word) == {"l", "c"}:  # each letter is a component, so clc and llcc are other networks than lcc
+        return False
     distance = _edit_distance(typed, word)
     if len(word) <= _SHORT:  # only a doubled letter, or two that changed places
         doubled = any(typed == word[: place + 1] + word[place:] for place in range(len(word)))

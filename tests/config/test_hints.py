@@ -54,6 +54,7 @@ def refusal(path, value):
         ("tx.width", "10 mm", "outer_width and outer_length"),
         ("rx.length", "10 mm", "outer_width and outer_length"),
         ("tx.backing.outer_diameter", "10 mm", "a plate's size as diameter"),
+        ("tx.conductor.outer_diameter", "1 mm", "a wire's size as diameter"),
         ("rx.load", "5 ohm", "belongs under link"),
         ("tx.conductor.turns", 3, "belongs under tx"),
         ("tx.rotation", "10 deg", "there it places rx"),
@@ -83,6 +84,8 @@ def test_a_hint_points_to_what_was_meant(path, value, words):
         ("link.diameter", "1 mm"),
         ("link.topology", "lcl-series"),
         ("link.topology", "llc-series"),
+        ("link.topology", "clc-series"),
+        ("link.topology", "lcc-lccc"),
         ("link.topology", "lccl-series"),
         ("link.rectifier", "class-e"),
         ("link.tx_series_inductance", "1 uH"),
@@ -156,4 +159,4 @@ def test_a_supply_voltage_given_for_the_sine_is_pointed_out(typed):
 
 
 def test_an_extra_letter_in_a_short_word_is_a_slip_only_if_it_doubles_its_neighbour():
-    assert [intended(typed, ["lcc"]) for typed in ("llcc", "lccc", "clc", "lccl", "clcc")] == ["lcc"] * 3 + [None] * 2
+    assert [intended(typed, ["max"]) for typed in ("mmax", "maxx", "mxa", "maxi", "xmax")] == ["max"] * 3 + [None] * 2

@@ -44,6 +44,11 @@ _ADVICE = (  # a key of the section, the words that may turn up beside it, and w
     ("turns", "ferrite shield core plate plates", "list plates under backing"),
     ("distance", "radius outerradius outerdiameter size", "give a plate's size as diameter, or as width and length"),
     ("strands", "radius", "give diameter"),
+    (
+        "strands",
+        "outerdiameter innerdiameter",
+        "give a wire's size as diameter, and its coat as insulation; the winding's size goes under the coil",
+    ),
     ("strands", "pitch lay", "the turns' pitch goes under the coil, and a litz's twist is given as length_factor"),
     ("offset_x", "offset misalignment", "did you mean offset_x or offset_y?"),
     ("offset_x", "tilt angle", "did you mean tilt_x, tilt_y or rotation?"),

@@ -241,7 +241,8 @@ def _unit_fault(symbol: str, unit: str, typed: str) -> str:
         remedy = f"add the unit, as in {prefix}{unit}" if unit else "write the number out, such as 10000 or 1e4"
         return f"{quoted(typed)} has a prefix but no unit; {remedy}"
     if unit in ("V", "A") and re.fullmatch(r"[mk]?[va](p|pk|pp|peak|pkpk)", folded):
-        return f"{quoted(typed)} is a peak value, which is unsupported; give the RMS: for a sine, the amplitude over √2"
+        root = "2√2" if folded.endswith(("pp", "pkpk")) else "√2"
+        return f"{quoted(typed)} is a peak value, which is unsupported; give the RMS: for a sine, this over {root}"
     if remark := re.search("#|//", symbol):
         return f"{quoted(typed)} holds {remark[0]}; a comment starts with a space and then #"
     if symbol.endswith((",", ";")):

@@ -74,6 +74,21 @@ def test_a_list_that_is_cut_to_size_says_so(listing, tmp_path):
 
 
 @pytest.mark.usefixtures("no_report")
+@pytest.mark.parametrize("size", [1, 3])
+def test_a_list_that_is_cut_to_size_keeps_the_widest_margin(size, listing, tmp_path):
+    whole, cut = (wptopt.run(listing | {"search": {"front_size": n}}, out=tmp_path / str(n)) for n in (100, size))
+    assert len(cut.front) == size
+    assert cut.design_file(cut.knee) == whole.design_file(whole.knee)
+
+
+def test_a_list_says_what_it_avoids(cli):
+    Path("tag.yaml").write_text(TAG.replace("4.6 uH", "0.1 uH") + "search: {avoid: [near_self_resonance]}")
+    assert "rules out every design that raises near_self_resonance" in cli("run", "tag.yaml").stdout
+    assert pd.read_csv("runs/tag/front.csv")["tx.turns"].max() < 6
+    assert "<li>avoid: near_self_resonance</li>" in Path("runs/tag/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.usefixtures("no_report")
 def test_a_sample_shows_every_turn_count_that_can_qualify(window, cli, commands):
     possible = {n for n in range(3, 21) if coil(n, 0.008).inductance < 4.7e-6 < coil(n, 0.03).inductance}
     commands.save(window)

@@ -39,6 +39,8 @@ def brief(front: Front) -> Html:
     for constraint in run.study.constraints:
         binds = margins(constraint, run.front[constraint.metric].to_numpy(dtype=float)).binds
         constraints.append(tag("li", constraint.text, " ", _flag("binds", binds) if binds.any() else ""))
+    if avoid := run.study.search.avoid:
+        constraints.append(tag("li", f"avoid: {', '.join(avoid)}"))
     bounds = [
         tag("li", f"{variable.path} ", _flag(f"at {end}", rows))
         for variable, values in front.settings.items()

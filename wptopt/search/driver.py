@@ -128,7 +128,10 @@ class Driver:
     def _reviewed_front(self, state: State, size: int, backend: Backend) -> tuple[Points, Problem]:
         front, problem = state.population.front, self.plan.problem
         if len(front):
-            front = front[spread(state.population.scale(front.objectives), size)]
+            rows = spread(state.population.scale(front.objectives), size)
+            if not problem.study.objectives and (roomiest := front.roomiest()) not in rows:
+                rows[-1] = roomiest
+            front = front[rows]
         if len(front) and not problem.explain:
             wanted = dict(enumerate(self.plan.split(front.x)))
             try:

@@ -27,9 +27,9 @@ def description(front: Points, problem: Problem, state: State) -> dict[str, Any]
     if study.objectives:
         volumes = np.maximum.accumulate([hypervolume(scale(snapshot.objectives)) for snapshot in state.snapshots])
         chosen, ends = knee(scaled), extremes(scaled)
-    else:  # the design with the most room: the widest least margin, and the next least among equals
+    else:
         volumes = np.full(len(state.snapshots), np.nan)
-        chosen, ends = int(np.lexsort(-front.margins.T[::-1])[0]), np.empty(0, dtype=np.int64)
+        chosen, ends = front.roomiest(), np.empty(0, dtype=np.int64)
     diagnosed = {str(id): found for id, found in enumerate(front.diagnostics, 1) if found}
     return {
         "front": columns,
@@ -48,12 +48,21 @@ def description(front: Points, problem: Problem, state: State) -> dict[str, Any]
 
 
 def coverage(state: State, plan: Plan) -> str:
-    """Whether the list of a study without objectives is complete, as a sentence."""
-    if len(state.population.front) > plan.problem.study.search.front_size:
-        return "The list is an even choice: more qualify than search.front_size."
-    if state.evaluations >= plan.space.size and plan.exhaustive:
-        return "The list is complete."
-    return "The list is a sample: other designs may meet the constraints too."
+    """Whether the list of a study without objectives is complete, in words."""
+    search = plan.problem.study.search
+    if len(state.population.front) > search.front_size:
+        extent = "an even choice: more qualify than search.front_size"
+    elif state.evaluations >= plan.space.size and plan.exhaustive:
+        extent = "complete"
+    else:
+        extent = "a sample: other designs may meet the constraints too"
+    return " ".join([f"The list is {extent}.", *_avoidance(search.avoid)])
+
+
+def _avoidance(avoid: tuple[str, ...]) -> list[str]:
+    """A sentence on what ``search.avoid`` rules out, if it is given."""
+    codes = "any diagnostic" if "all" in avoid else " or ".join(avoid)
+    return [f"search.avoid rules out every design that raises {codes}."] if avoid else []
 
 
 def shown(value: object, unit: str) -> str:
@@ -90,8 +99,7 @@ def infeasibility(state: State, problem: Problem, reason: str) -> InfeasibleErro
         width = max(map(len, values))
         lines.append("Nearest design:")
         lines += [f"  {name:{width}}  {shown(value, study.unit(name))}" for name, value in values.items()]
-    if study.search.avoid and not nearest.fault[0]:
-        codes = "any diagnostic" if "all" in study.search.avoid else " or ".join(study.search.avoid)
-        lines.append(f"search.avoid rules out every design that raises {codes}.")
+    if not nearest.fault[0]:
+        lines += _avoidance(study.search.avoid)
     lines.append("Relax what fails or widen the ranges, then run again with --fresh.")
     return InfeasibleError("\n".join(lines), failed, values)

@@ -87,6 +87,10 @@ class Points:
         """Each design's relative margins to the constraints, least first; (designs, constraints)."""
         return np.sort(-self.excess, axis=1)
 
+    def roomiest(self) -> int:
+        """The row with the widest least margin, and the next least among equals."""
+        return int(np.lexsort(-self.margins.T[::-1])[0])
+
 
 _FIELDS = tuple(field.name for field in fields(Points))
 Evaluate: TypeAlias = Callable[[Floats], Points]

@@ -110,8 +110,8 @@ def test_one_coil_against_a_pair_is_said_to_have_the_other_in_place(tmp_path):
     assert "the model has tx in place and open" in presentation.legend(far)
     assert (far.warnings, compare({"tx": COIL}, file).open_coil) == ([], None)
     change = compare({"tx": PAIR["rx"]}, file).model["tx.resistance"][1] / close.model["rx.resistance"][1] - 1
-    assert "rx is modelled with tx in place and open" in close.warnings[0]
-    assert float(re.search(r"(\S+) % in R", close.warnings[0])[1]) == pytest.approx(100 * change, abs=0.2)
+    (warning,) = (text for text in close.warnings if "rx is modelled with tx in place and open" in text)
+    assert float(re.search(r"(\S+) % in R", warning)[1]) == pytest.approx(100 * change, abs=0.2)
 
 
 def test_one_port_is_tx_unless_told_otherwise(tmp_path):

@@ -144,6 +144,7 @@ def test_a_port_without_a_coil_is_left_out(tmp_path, idle, port):
         assert {name.partition(".")[0] for name in result.measured} == {side}
         assert result.measured[f"{side}.inductance"] == pytest.approx(10e-6, rel=1e-3)
         assert f"port {2 - port} is open or terminated" in result.warnings[0]
+        assert "each port" not in presentation.legend(result)
 
 
 def test_a_large_coil_far_away_is_no_open_port(read):

@@ -107,7 +107,7 @@ def _from_reflections(
     frequency, values, remarks = as_sweep(source, network.frequency, own[:, None, :], notes)
     z = np.full((len(frequency), size, size), complex(np.nan, np.nan))
     z[:, ports, ports] = values[:, 0]
-    return Measurement(frequency, z, remarks, PORT_EACH if size == 2 else None)
+    return Measurement(frequency, z, remarks, PORT_EACH if size == 2 and not remark else None)
 
 
 def _misfits(network: Network, driven: list[int]) -> dict[str, float]:

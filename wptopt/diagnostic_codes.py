@@ -59,6 +59,10 @@ _DOUBTS = {
         "inductor that is reported"
     ),
     "radiation": "{part}: radiation is left out, and in free space adds {share:.0f %} to its resistance",
+    "winding_at_rim": (
+        "{part}: the winding runs along its plate's rim, close to the other coil, so resistances may be off by more "
+        "than 5 % and forces by more than 10 %"
+    ),
     "winding_on_metal": (
         "{part}: the winding lies so close to its metal plate that its field, and with it the coupling, may be off by "
         "more than 2 %"

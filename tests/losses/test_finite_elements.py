@@ -20,6 +20,7 @@ WITH_A_DOUBT = {
     "few_strands": {"L": 0.03},
     "cut_corners": {"M": 0.03},
     "winding_on_metal": {"L": 0.03, "M": 0.10},
+    "winding_at_rim": {"R": 0.08, "force": 0.25},
     "eddy_force": {"force": 0.25},
 }
 """A doubt widens only the bounds of what it is about, and only so far. Any other excuses nothing."""

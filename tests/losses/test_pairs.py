@@ -174,3 +174,34 @@ def test_windings_too_close_to_resolve_are_doubted():
     assert CoilPair(board, board, gap=0.002, frequency=1e6).metric("tx.resistance") > 0
     with pytest.warns(ModelWarning, match="too close for their eddy currents to be resolved"):
         CoilPair(board, board, gap=0.0003, frequency=1e6).metric("tx.resistance")
+
+
+@pytest.mark.parametrize("wind", [Coil.circle, Coil.square])
+@pytest.mark.parametrize("tilt", [1.2, math.pi / 2, 2.5])
+def test_a_winding_may_cross_the_plane_of_the_others_plate(wind, tilt):
+    """Upright and 10 mm clear, the other coil adds a few per cent to R, wherever its plane cuts this one."""
+    keys = {"turns": 10, "outer_diameter": 0.048, "pitch": 0.0012, "conductor": Wire(1e-3)}
+    tx, rx = wind(**keys), Coil.circle(**keys, backing=[FERRITE])
+    for offset in (0.0, 0.001):
+        z = impedance(tx, rx, 2e5, gap=0.035, offset_y=offset, tilt_x=tilt)
+        assert 1 < z[0, 0].real / tx.metric("resistance", frequency=2e5) < 1.1
+
+
+@pytest.mark.parametrize(("conductor", "gap"), [(Wire(3e-3), 0.0035), (Trace(0.01, 35e-6), 0.009)])
+def test_a_small_coil_feels_the_same_all_along_a_long_side(conductor, gap):
+    tx = Coil.rectangle(turns=1, inner_width=0.1, inner_length=0.3, conductor=conductor)
+    rx = Coil.circle(turns=10, inner_diameter=0.006, pitch=0.0007, conductor=Litz(30, 8e-5, 6e-4))
+    z = np.array([impedance(tx, rx, 1e6, gap=gap, offset_x=0.05, offset_y=y)[1, 1] for y in np.linspace(0, 0.02, 7)])
+    assert np.ptp(z.real) < 0.02 * z.real.mean()
+    assert np.ptp(z.imag) < 0.005 * z.imag.mean()
+    if isinstance(conductor, Trace):  # nearer, it has too few stations for that
+        nearer = CoilPair(tx, rx, gap=gap / 2, offset_x=0.05, frequency=1e6)
+        assert "unresolved_exchange" in [each.code for each in nearer.diagnostics(["rx.resistance"])]
+
+
+def test_an_upright_strip_is_like_a_square_one():
+    backed = dataclasses.replace(WIRE, backing=(FERRITE,))
+    square, upright = (Coil.from_radii([0.02], conductor=Trace(1e-3, height)) for height in (1e-3, 1.001e-3))
+    assert impedance(upright, backed, 3e5, gap=0.01) == pytest.approx(
+        impedance(square, backed, 3e5, gap=0.01), rel=3e-3
+    )

@@ -57,7 +57,7 @@ def test_an_ordinary_coil_gives_the_same_when_it_is_granted_no_symmetry(monkeypa
 @pytest.fixture
 def triangle(monkeypatch):
     """A winding that really lacks the mirror x → −x. Its shape is unknown to the geometry, which answers none."""
-    monkeypatch.setitem(shapes.SIDES, "triangle", 3)
+    monkeypatch.setitem(shapes.FLATS, "triangle", 3)
     return coil("triangle", radii=(0.006, 0.008))
 
 

@@ -15,7 +15,7 @@ from wptopt.model.checks import MAX_LAYERS, MAX_LENGTH, MAX_PLATES, MAX_TURNS, M
 from wptopt.model.conductors import MAX_TEMPERATURE, MIN_TEMPERATURE
 from wptopt.model.geometry.coils import INDUCTANCE_MODELS
 from wptopt.model.geometry.pose import POSE_UNITS
-from wptopt.model.geometry.shapes import SIDES
+from wptopt.model.geometry.shapes import FLATS
 from wptopt.model.link import COMPONENTS, RECTIFIERS, TOPOLOGIES
 from wptopt.model.materials import METALS
 from wptopt.model.plate import PLATE_MATERIALS
@@ -84,7 +84,7 @@ _COIL = {
     "shape": Key(
         "names",
         "Of each turn (default circle); a flat side faces +x",
-        names=tuple(SIDES),
+        names=tuple(FLATS),
         aliases={"round": "circle", "circular": "circle", "rectangular": "rectangle"}
         | {"hexagonal": "hexagon", "octagonal": "octagon"},
     ),

@@ -104,8 +104,9 @@ class Study:
         for rows, tree, designs in self._built(x, tuning):
             if isinstance(designs, DesignError):
                 fault[rows] = 1.0
-                for row in rows if explain else ():
-                    errors[row] = designs
+                if explain:
+                    for row in rows:
+                        errors[row] = designs
                 continue
             parts = dict.fromkeys(part for name in names for part in name.split(goals.MINUS))
             given = {name: value for name in parts if (value := self._given(name, tree, x, rows)) is not None}

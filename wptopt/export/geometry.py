@@ -76,7 +76,7 @@ class Ring:
 
     def __init__(self, coil: Coil, radius: float) -> None:
         self.radius = radius
-        sides = shapes.SIDES[coil.shape]
+        sides = shapes.FLATS[coil.shape]
         self.outward = cmath.rect(1, -math.pi / sides) if sides else 1 + 0j
         self._corners = [complex(x, y) for x, y in coil.outline(radius)] if sides else []
         self._sides = list(pairwise([*self._corners, *self._corners[:1]]))

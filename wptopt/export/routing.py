@@ -30,7 +30,7 @@ class NoRoomError(Exception):
     """The plan does not fit the coil."""
 
 
-class Plan(NamedTuple):
+class RoutingPlan(NamedTuple):
     """The free choices of a layout.
 
     Attributes
@@ -63,7 +63,7 @@ class _Turn(NamedTuple):
     mitred: bool = False
 
 
-def route(coil: Coil, plan: Plan) -> Layout:
+def route(coil: Coil, plan: RoutingPlan) -> Layout:
     """The layout of `coil` under `plan`, not yet checked; `NoRoomError` if there is none."""
     return _Router(coil, plan).layout()
 
@@ -71,7 +71,7 @@ def route(coil: Coil, plan: Plan) -> Layout:
 class _Router:
     """Rings run from the outside in. A point's *level* is its distance from the jogs' centre, less `jog_radius`."""
 
-    def __init__(self, coil: Coil, plan: Plan) -> None:
+    def __init__(self, coil: Coil, plan: RoutingPlan) -> None:
         self.plan, self.layers = plan, coil.layers
         rings = [Ring(coil, radius) for radius in reversed(coil.radii)]
         kept = len(rings) - plan.cut // 2

@@ -10,7 +10,7 @@ from wptopt.errors import InputError
 from wptopt.export.clearance import keeps_spacing
 from wptopt.export.inductance import inductance_change
 from wptopt.export.layout import Hole, Layout
-from wptopt.export.routing import NoRoomError, Plan, route
+from wptopt.export.routing import NoRoomError, RoutingPlan, route
 from wptopt.model.coil import Coil
 from wptopt.model.conductors import Trace
 from wptopt.notation import engineering
@@ -31,7 +31,7 @@ _JOG_RADII = (1e6, 2, 0.7, 0.25, 0.08, 0.02)
 
 
 class _Candidate(NamedTuple):
-    plan: Plan
+    plan: RoutingPlan
     layout: Layout
     change: float  # of the inductance, relative to the closed turns
 
@@ -57,7 +57,7 @@ def wind(coil: Coil, *, via_diameter: float | None = None) -> tuple[Layout, list
     return replace(best.layout, width=coil.conductor.width), _warnings(coil, wanted, best, closed / modelled)
 
 
-def _full_plan(coil: Coil, via_diameter: float | None) -> Plan:
+def _full_plan(coil: Coil, via_diameter: float | None) -> RoutingPlan:
     """The plan that gives up nothing."""
     conductor = coil.conductor
     if isinstance(conductor, Trace):
@@ -68,10 +68,10 @@ def _full_plan(coil: Coil, via_diameter: float | None) -> Plan:
         width = conductor.width + 2 * (conductor.insulation or 0.0)
         via = pad = Hole(0j, width, 0.0)
     gaps = [max(outer - inner - width, 0.0) for inner, outer in pairwise(coil.radii)]
-    return Plan(width, min(gaps, default=_SINGLE_TURN_SPACING), via, pad, pad, 0.0)
+    return RoutingPlan(width, min(gaps, default=_SINGLE_TURN_SPACING), via, pad, pad, 0.0)
 
 
-def _fewest_cuts(coil: Coil, plan: Plan, closed: float) -> _Candidate | None:
+def _fewest_cuts(coil: Coil, plan: RoutingPlan, closed: float) -> _Candidate | None:
     """The best layout among those that leave out the least. An inner terminal may shrink to the size of a via."""
     pads = dict.fromkeys([plan.pad, plan.via] if coil.layers % 2 else [plan.pad])
     ample = (coil.layers / 2 + 2) * (plan.via.diameter + 2 * plan.width + plan.spacing)
@@ -90,7 +90,7 @@ def _fewest_cuts(coil: Coil, plan: Plan, closed: float) -> _Candidate | None:
     return None
 
 
-def _best_jogs(coil: Coil, plan: Plan, closed: float) -> _Candidate | None:
+def _best_jogs(coil: Coil, plan: RoutingPlan, closed: float) -> _Candidate | None:
     """`plan` with the straightest jogs that come close enough to the inductance `closed`, or else closest."""
     best = None
     for radius in dict.fromkeys(max(coil.radii[-1] * share, (plan.width + plan.spacing) / 2) for share in _JOG_RADII):
@@ -107,7 +107,7 @@ def _best_jogs(coil: Coil, plan: Plan, closed: float) -> _Candidate | None:
     return best
 
 
-def _refusal(coil: Coil, plan: Plan) -> str:
+def _refusal(coil: Coil, plan: RoutingPlan) -> str:
     hole = engineering(2 * (coil.radii[0] + min(coil.stretch, 0)) - plan.width, "m")
     if not plan.via.drill:
         return f"no room for the wire's end at the centre, which is {hole} across; make the inner size larger"
@@ -119,7 +119,7 @@ def _refusal(coil: Coil, plan: Plan) -> str:
     )
 
 
-def _warnings(coil: Coil, wanted: Plan, chosen: _Candidate, closed_over_modelled: float) -> list[str]:
+def _warnings(coil: Coil, wanted: RoutingPlan, chosen: _Candidate, closed_over_modelled: float) -> list[str]:
     warnings, plan = [], chosen.plan
     if plan.cut:
         turns = {1: "half turn", 2: "turn"}.get(plan.cut, f"{plan.cut / 2:g} turns")

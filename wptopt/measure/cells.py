@@ -42,8 +42,8 @@ def decimal_marks(columns: Sequence[Sequence[tuple[int, str]]], separator: str, 
         proof = own or set().union(*proofs)
         chosen.append(min(proof) if len(proof) == 1 else ".")
         doubtful = ",." if proof else {",": "", ";": ",."}.get(separator, ",")
-        for line, digits in column if len(proof) != 1 else ():
-            if len(_marks(digits)) == 2 and any(mark in digits for mark in doubtful):
+        for line, digits in column:
+            if len(proof) != 1 and len(_marks(digits)) == 2 and any(mark in digits for mark in doubtful):
                 raise InputError(
                     f"{source}, line {line}: in {digits} the mark could be a decimal mark or separate thousands;"
                     " export with more decimals, or with decimal points and commas between the columns"

@@ -169,11 +169,11 @@ def _read(design: Design, path: str | os.PathLike[str], on_port: tuple[str, ...]
 
 
 def _ports(
-    file: Measurement, on_port: tuple[str, ...], is_pair: bool, warnings: list[str]
+    file: Measurement, on_port: tuple[str, ...], both_coils: bool, warnings: list[str]
 ) -> tuple[tuple[str, ...], Complexes]:
     """The coils to compare, tx first, and a copy of their measured impedance in that order."""
     ports = [port for port in range(file.z.shape[1]) if np.isfinite(file.z[0, port, port])]
-    if is_pair:
+    if both_coils:
         ports.sort(key=lambda port: _SIDES.index(on_port[port]))
         return tuple(on_port[port] for port in ports), file.z[:, ports][:, :, ports].copy()
     port = next(port for port in ports if port != file.assumed)

@@ -94,8 +94,9 @@ def _wanted(columns: list[Column]) -> list[tuple[str, str]]:
 def _find_header(lines: list[str], source: str) -> Header:
     nearest = None
     for number, line in enumerate(lines[:_HEADER_LINES], 1):
-        separators = [mark for mark in ";\t," if mark in line] or [" "]
-        for separator in separators if len(line) < 10_000 else ():
+        if len(line) >= 10_000:
+            continue
+        for separator in [mark for mark in ";\t," if mark in line] or [" "]:
             titles = rows.split(line, separator)
             columns = recognise(titles)
             if _wanted(columns):

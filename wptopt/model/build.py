@@ -207,7 +207,7 @@ def _coils(side: str, tree: Tree, faults: Faults) -> tuple[Coils, Ints]:
     try:
         if "conductor" not in keys:
             raise DesignError("conductor", "is missing; add one, such as conductor: {type: wire, diameter: 1 mm}")
-        shape = one_of("shape", keys.get("shape", "circle"), shapes.SIDES)
+        shape = one_of("shape", keys.get("shape", "circle"), shapes.FLATS)
         conductors, conductor_index = _parts("conductor", keys["conductor"], own, _conductor, _NO_CONDUCTOR)
         backings, backing_index = _parts("backing", keys.get("backing", []), own, _backing, _NO_BACKING)
         width = np.array([conductor.width for conductor in conductors], dtype=float)[conductor_index]

@@ -73,7 +73,7 @@ class Coil(Assembly):
     inductance_model: str = "turn_sum"
 
     def __post_init__(self) -> None:
-        checks.one_of("shape", self.shape, shapes.SIDES)
+        checks.one_of("shape", self.shape, shapes.FLATS)
         checks.number("current", self.current)
         if checks.number("stretch", self.stretch) and self.shape != "rectangle":
             raise DesignError("stretch", "applies to a rectangle only")
@@ -120,7 +120,7 @@ class Coil(Assembly):
         cls, radii: Iterable[float], *, conductor: Conductor, shape: str = "circle", **keys: Unpack[_Options]
     ) -> Coil:
         """A coil with each turn's centre line given."""
-        return _wind(checks.one_of("shape", shape, shapes.SIDES), conductor, {"radii": radii, **keys})
+        return _wind(checks.one_of("shape", shape, shapes.FLATS), conductor, {"radii": radii, **keys})
 
     def metric(self, name: str, *, frequency: float | None = None) -> float:
         """A metric of this coil alone, named without ``tx.``; at DC unless `frequency` (Hz) is given."""

@@ -102,7 +102,7 @@ def _turns_above(side: _Placed) -> Iterator[Spec]:
     turns = {"part": side.name, "radii": pack(coil.radii), "width": coil.conductor.width, "stretch": coil.stretch}
     leaning = math.hypot(*side.back[:2]) > _STRAIGHT  # only then does one layer show beside another
     for depth in coil.layer_depths if leaning else (0.0,):
-        yield turns | _bands(side, depth, shapes.SIDES[coil.shape])
+        yield turns | _bands(side, depth, shapes.FLATS[coil.shape])
 
 
 def _plates_above(side: _Placed) -> Iterator[Spec]:
@@ -134,7 +134,7 @@ def _cut(side: _Placed, heading: tuple[float, float]) -> Iterator[Spec]:
         extra, cosine = side_met(0 if plate.diameter else 4, half_x, half_y - half_x)
         size = [2 * (half_x + extra) / cosine, plate.thickness]
         yield {"part": plate.material, "frame": frame, "size": size, "along": [0.0], "depths": [_depth(coil, plate)]}
-    sides, conductor = shapes.SIDES[coil.shape], coil.conductor
+    sides, conductor = shapes.FLATS[coil.shape], coil.conductor
     for (extra, cosine), radii in (
         groupby(coil.radii, lambda radius: side_met(sides, radius, coil.stretch))
         if coil.stretch

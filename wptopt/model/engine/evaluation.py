@@ -42,8 +42,9 @@ def evaluate(batch: Batch, names: Iterable[str], *, explain: bool = False) -> Ou
             for name, row in found.items():
                 values[name][designs] = row
     fault = ledger.faults.amount
-    for row in values.values() if fault.any() else ():
-        row[fault > 0] = np.nan
+    if fault.any():
+        for row in values.values():
+            row[fault > 0] = np.nan
     if not explain:
         return Outcome(values, fault)
     errors: list[DesignError | None] = [None] * len(batch)

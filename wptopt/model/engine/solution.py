@@ -101,6 +101,10 @@ class Solution:
         for branch, found in enumerate(self.isolated):
             for rows, eddies in found:
                 z[rows, branch, branch] += eddies.impedance
+        active = ~(z.real.diagonal(axis1=1, axis2=2) > 0).all(axis=1)
+        if active.any():  # a design that is refused already keeps its first fault
+            error = DesignError("gap", "the eddy currents of coils this close cannot be solved; widen the gap")
+            self.ledger.faults.refuse(self.designs[active], error)
         return z
 
     @cached_property

@@ -14,6 +14,7 @@ _NEAR_RESONANCE = 0.2  # of the self-resonance: the terminals then show 4 % more
 _NEAR_SATURATION = 0.7
 _RADIATED = 0.05
 _LEFT = 0.65  # of the field of uniform current
+_RAISED = 1.5  # times the isolated winding's resistance
 _MOST_LINK_CHECKS = 64
 _LIGHT = 299_792_458.0
 
@@ -27,9 +28,11 @@ def review(states: States) -> None:
             _self_resonance(states, side)
             _radiation(states, side)
             _lying_on_metal(states, side)
+            _over_the_rim(states, side)
         if solution.has_computed("reactions") and solution.reactions:
             _saturation(states, side)
             _formula_behind_plates(states, side)
+            _strands_behind_plates(states, side)
     if states.has_computed("link_states"):
         for rows, state in states.link_states:
             # A long sweep is sampled evenly by coupling, on which the link's warnings turn.
@@ -74,6 +77,20 @@ def _lying_on_metal(states: States, side: int) -> None:
                 states.solution.note(rows, Diagnostic("winding_on_metal", SIDES[side]))
 
 
+def _over_the_rim(states: States, side: int) -> None:
+    """Images of eddy currents are roughest at a plate's rim, which matters if the other side drives much of them."""
+    if not (states.scene.pairs and states.batch.coils[side].has_plates):
+        return
+    solution, raised = states.solution, np.zeros(len(states), dtype=bool)
+    for branch, found in enumerate(solution.isolated):
+        added = solution.resistance(branch, branch) - solution.plate_resistance(branch, branch)
+        for rows, eddies in found:
+            raised[rows] |= added[rows] > _RAISED * eddies.impedance.real
+    for rows, eddies in solution.isolated[side]:
+        if eddies.response.is_over_a_rim:
+            solution.note(rows[raised[rows]], Diagnostic("winding_at_rim", SIDES[side]))
+
+
 def _formula_behind_plates(states: States, side: int) -> None:
     """Metal cancels part of the true inductance, but none of a published formula's error."""
     coils = states.batch.coils[side]
@@ -85,6 +102,15 @@ def _formula_behind_plates(states: States, side: int) -> None:
                 [row],
                 Diagnostic.of("formula_with_plates", SIDES[side], model=coils.inductance_model, error=error[row]),
             )
+
+
+def _strands_behind_plates(states: States, side: int) -> None:
+    """Nor does it cancel what the graininess of a litz adds."""
+    share = inductance.graininess(states.batch.coils[side])
+    if share.any():
+        added = states.scene.of_coils(side, share * states.ledger.air_inductance(side))
+        doubted = added > inductance.GRAINY * states.inductance(side, side)
+        states.solution.note(np.flatnonzero(doubted), Diagnostic("few_strands", SIDES[side]))
 
 
 def _saturation(states: States, side: int) -> None:

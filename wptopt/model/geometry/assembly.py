@@ -50,6 +50,6 @@ class Assembly:
         if self.shape == "circle":
             angles = np.linspace(0, 2 * np.pi, points, endpoint=False)
             return np.stack([radius * np.cos(angles), radius * np.sin(angles)], axis=1)
-        corners = shapes.corners(shapes.SIDES[self.shape])
+        corners = shapes.corners(shapes.FLATS[self.shape])
         outline: Floats = radius * corners + self.stretch * corners * [0, 1]
         return outline

@@ -21,7 +21,7 @@ from wptopt.model.plate import Plate
 from wptopt.notation import engineering
 
 INDUCTANCE_MODELS = {
-    "turn_sum": tuple(shapes.SIDES),
+    "turn_sum": tuple(shapes.FLATS),
     "mohan": ("circle", "square", "hexagon", "octagon"),
     "disk_series": ("circle",),
     "wheeler": ("square", "hexagon", "octagon"),
@@ -81,7 +81,7 @@ class Coils:
     @property
     def sides(self) -> int:
         """Sides of a turn; 0 for a circle."""
-        return shapes.SIDES[self.shape]
+        return shapes.FLATS[self.shape]
 
     @cached_property
     def winding_symmetry(self) -> Symmetry:

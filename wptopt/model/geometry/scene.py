@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
 from typing import Any
@@ -114,14 +114,14 @@ class Scene:
 
     @cached_property
     def conductors_apart(self) -> Floats:
-        """A lower bound on the distance between the two windings, from mid-plane to mid-plane of their conductors, m.
+        """A lower bound on how far the middles of one winding's conductors are from the other's, or its plates, m.
 
         `clearance` can be far too low where one coil tilts or lies inside the other, so a small one is checked.
         """
         clearance = self.clearance.copy()
         for row in np.flatnonzero(clearance < _CLOSE * self.sizes).tolist():
             pose = self.pose(row)
-            fixed, posed = (replace(self.assembly(branch, row), backing=()) for branch in self.branches)
+            fixed, posed = (self.assembly(branch, row) for branch in self.branches)
             hole, inside = max(fixed.radii[0], posed.radii[0]), min(fixed.radii[-1], posed.radii[-1])
             if pose.tilt_x or pose.tilt_y or math.hypot(pose.offset_x, pose.offset_y) + inside < hole:
                 clearance[row] = max(clearance[row], separation(fixed, posed, pose))

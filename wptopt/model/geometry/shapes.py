@@ -7,7 +7,8 @@ import numpy as np
 
 from wptopt.arrays import Floats
 
-SIDES = {"circle": 0, "square": 4, "rectangle": 4, "hexagon": 6, "octagon": 8}
+FLATS = {"circle": 0, "square": 4, "rectangle": 4, "hexagon": 6, "octagon": 8}
+"""How many straight sides a turn of each shape has."""
 STRIP_OF_WIRE = math.sqrt(3) / 2
 """The width of the strip whose metal is spread as widely as that of a round wire, over its diameter."""
 

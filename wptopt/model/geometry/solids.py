@@ -22,7 +22,7 @@ from wptopt.model.geometry.pose import Pose
 
 _CONTACT = 1e-3  # of the thinner conductor's size: closer parts count as touching, which ends the halving of cells
 _ARCS = 4  # the pieces that a circle starts as; a polygon's are its sides
-_MOST_SIDES = max(shapes.SIDES.values())
+_MOST_SIDES = max(shapes.FLATS.values())
 
 _PART = np.dtype(
     [
@@ -61,7 +61,7 @@ class Solid(NamedTuple):
         depths = list(coil.layer_depths)
 
         winding = parts[0]
-        _set_outline(winding, shapes.SIDES[coil.shape], coil.stretch)
+        _set_outline(winding, shapes.FLATS[coil.shape], coil.stretch)
         if isinstance(coil.conductor, Trace):
             winding["half_width"] = coil.conductor.width / 2
             winding["half_height"] = coil.conductor.height / 2

@@ -34,7 +34,7 @@ _FLAT_FILAMENTS = 1  # what each of those adds to a turn's one filament
 _BROAD_FILAMENTS = 4
 
 _SPARSE = 3.0  # spacing over width beyond which Mohan et al. (1999) no longer vouch for their formulas
-_GRAINY = 0.004  # of L; finite elements, with strands laid in rings, show over twice the share that is estimated here
+GRAINY = 0.004  # of L; finite elements, with strands laid in rings, show over twice the share that is estimated here
 _MANY_STRANDS = 60  # with more, graininess is not worth the turn sum that its estimate costs
 _STOUT_RING = 0.2  # conductor radius over turn radius at which the thin-ring formula is 1 % low
 _STOUT_POLYGON = 0.1  # less, since corners add an error of first order
@@ -109,7 +109,7 @@ def diagnostics(coils: Coils) -> Iterator[tuple[int, Diagnostic]]:
     stout = _STOUT_POLYGON if coils.sides else _STOUT_RING
     for row in np.flatnonzero(coils.height / 2 > stout * narrow_radius).tolist():
         yield row, Diagnostic("thick_conductor")
-    for row in np.flatnonzero(_graininess(coils) > _GRAINY).tolist():
+    for row in np.flatnonzero(graininess(coils) > GRAINY).tolist():
         yield row, Diagnostic("few_strands")
     model = coils.inductance_model
     if model == "turn_sum":
@@ -122,7 +122,7 @@ def diagnostics(coils: Coils) -> Iterator[tuple[int, Diagnostic]]:
         yield row, Diagnostic.of("formula_range", cause=cause, model=model, error=error[row])
 
 
-def _graininess(coils: Coils) -> Floats:
+def graininess(coils: Coils) -> Floats:
     """The share by which L rises as current keeps to N strands of the bundle: μ0 ln(1/fill) / 4πN for each metre."""
     strands = np.array([each.strands if isinstance(each, Litz) else np.inf for each in coils.conductors])
     if strands.min() > _MANY_STRANDS:

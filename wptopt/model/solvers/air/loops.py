@@ -94,7 +94,7 @@ class Loops(NamedTuple):
         radii[:] = np.add(coil.radii, across * nodes[:, None, None])
         heights[:] = behind * np.array(coil.layer_depths)[:, None] + along * nodes[:, None, None]
         shares[:] = weights[:, None, None]
-        corners = shapes.corners(shapes.SIDES[coil.shape])
+        corners = shapes.corners(shapes.FLATS[coil.shape])
         return cls(radii.ravel(), heights.ravel(), shares.ravel(), corners, float(coil.stretch))
 
     def part(self, start: int, stop: int) -> Loops:

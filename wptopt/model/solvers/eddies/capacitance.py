@@ -87,7 +87,7 @@ class _Turns(NamedTuple):
 
 def _turns(coil: Assembly) -> _Turns:
     radii = np.array(coil.radii) + coil.stretch / 2
-    lengths = shapes.perimeter_factor(shapes.SIDES[coil.shape]) * radii
+    lengths = shapes.perimeter_factor(shapes.FLATS[coil.shape]) * radii
     pitches = radii[1:] - radii[:-1]
     if coil.turns > 1:
         padded = np.concatenate([pitches[:1], pitches, pitches[-1:]])

@@ -22,7 +22,7 @@ def to_corner(coil: Assembly) -> Stations:
     nodes, weights = gauss_rule(_TO_CORNER)
     from_corner = nodes + 0.5
     distinct = 2 if coil.stretch else 1
-    rule = (1 - from_corner**2 / 2, 2 * from_corner * weights * shapes.SIDES[coil.shape] / distinct)
+    rule = (1 - from_corner**2 / 2, 2 * from_corner * weights * shapes.FLATS[coil.shape] / distinct)
     return stations.on_polygons(coil, *stations.conductors(coil), [rule] * distinct)
 
 
@@ -32,7 +32,7 @@ def shortened(coil: Assembly, resistance: float, dc_resistance: float) -> float:
     A trace saves that share of all of it, as it does at DC. Wire is bent, not mitred, so only its eddy currents do;
     it counts as the strip with the same spread of metal. The strands of litz cannot.
     """
-    sides, conductor = shapes.SIDES[coil.shape], coil.conductor
+    sides, conductor = shapes.FLATS[coil.shape], coil.conductor
     turn = shapes.perimeter_factor(sides) * sum(coil.radii) / coil.turns + 4 * coil.stretch
     share = shapes.corner_saving(sides) * conductor.width / turn
     if isinstance(conductor, Trace):
@@ -50,7 +50,7 @@ def corner_field(coil: Assembly, places: Stations) -> Floats:
     blur = mean_distance(coil.conductor)
     radii, heights = stations.conductors(coil)
     once = np.ones(len(radii))
-    polygons = Loops(radii, heights, once, shapes.corners(shapes.SIDES[coil.shape]), float(coil.stretch))
+    polygons = Loops(radii, heights, once, shapes.corners(shapes.FLATS[coil.shape]), float(coil.stretch))
     circles = Loops(stations.circle_radii(coil, radii), heights, once, shapes.corners(0), 0.0)
     on_circles = stations.on_circles(circles.radii, heights, 1)
     own = places.local(polygons.field(places.points, blur=blur))

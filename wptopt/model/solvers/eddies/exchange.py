@@ -26,6 +26,8 @@ from wptopt.model.solvers.eddies.winding import IsolatedEddies
 _UNCOUPLED = Couplings(*np.zeros((3, 0, 0, 0)))
 _ENTRIES = 1_000_000
 """Of the coupling matrices in memory at once."""
+_HELD_OFF = 0.75
+"""Of the least distance that is resolved. Down to there, the nodes still give a better result than at that distance."""
 _ON_AXIS = 1e-9
 
 
@@ -89,10 +91,11 @@ def solve(
     In each of the frames their conductors are at least `apart` (m), centre to centre. In these rows that rounds down to
     `distance`, and `sweep` is as in `Lines`. With `plates` there is one row.
     """
-    lines = [lines_of(each.response, distance, sweep) for each in windings]
+    smaller = min(each.response.coil.radii[-1] for each in windings)
+    lines = [lines_of(each.response, distance, sweep, smaller) for each in windings]
     own = [each.moments_on(at.polarisability) * at.roots[:, None] for each, at in zip(windings, lines, strict=True)]
     is_weak = all(each.is_weak for each in lines)
-    resolved = 0.0 if is_weak else max(limits.least_resolved_distance(each.coil) for each in lines)
+    nearest = 0.0 if is_weak else _HELD_OFF * max(limits.least_resolved_distance(each.coil) for each in lines)
     most = max(_ENTRIES // (lines[0].unknowns * lines[1].unknowns), 1)
     for start in range(0, len(rows), most):
         some = rows[start : start + most]
@@ -101,8 +104,8 @@ def solve(
             if sweep and not len(each.loops.corners):
                 _align(own_frames, others, distance)
         fields = [_plates_field(number, lines[number], placed[number], plates) for number in range(2)]  # b
-        if distance < resolved:  # nodes that come closer than they lie apart would give any result: hold them off
-            placed[1].origins[:, 2] += np.maximum(resolved - apart[some], 0)
+        if distance < nearest:  # nodes that come closer than they lie apart would give any result: hold them off
+            placed[1].origins[:, 2] += np.maximum(nearest - apart[some], 0)
         for this, other in ((0, 1), (1, 0)):
             fields[this][..., other] += lines[this].field_of(placed[this], lines[other].loops, placed[other])
         scatterers = [_scatterer(each, moments, field) for each, moments, field in zip(lines, own, fields, strict=True)]

@@ -48,20 +48,34 @@ def wrench(
         if plates is not None:
             field[0] += np.tensordot(currents[0], plates.field_of(source.number, points[0]), 1)
         field = frames.field_inwards(field).reshape(2, len(currents), *around.shape)
-        ahead, behind = field[:, :, 0], field[:, :, 1]
-        # The force between the two sides' mean eddy currents is met from both, so each counts half of it.
-        moments = np.array([target.moments, target.moments - target.mean_moments / 2])[..., None]
-        moments = np.array([moments.conj(), moments])  # (mean and oscillating, fields, m, stations, 3, nodes, 1)
-        force = (moments * (ahead - behind)).sum(axis=(1, 4)) / (2 * step)  # (moment·∇)B
-        vectors = (moments * directions[:, :, None]).sum(axis=4)
-        couple = _cross(vectors, (ahead[:, :, :, 0] + behind[:, :, :, 0]) / 2).sum(axis=1)
-        torque = (couple + _cross(lines.places.points, force)).sum(axis=(2, 3))
-        force = (frames.axes @ force.sum(axis=(2, 3))[..., None])[..., 0]
-        total[..., :3] += sign * force
-        total[..., 3:] += sign * frames.hand * (frames.axes @ torque[..., None])[..., 0]
-        total[..., 3:] += sign * _cross(frames.origins - centre, force)
+        force, torque = _on_moments(target, field, step)
+        force = (frames.axes @ force[..., None])[..., 0]
+        torque = frames.hand * (frames.axes @ torque[..., None])[..., 0] + _cross(frames.origins - centre, force)
+        total += sign * np.concatenate([force, torque], axis=-1)
     total[:, on_one_axis] *= [0, 0, 1, 0, 0, 0]  # one station may then stand for a whole ring
     return total[0].real, total[1]
+
+
+def _on_moments(target: _Side, field: Complexes, step: float) -> tuple[Complexes, Complexes]:
+    """Force and torque (2, m, 3), mean and oscillating, on a winding's moments in its own frame.
+
+    `field` is the other side's two `fields`, a `step` ahead of and behind each line in each of its directions:
+    (2, m, 2, stations, directions, nodes, xyz).
+    """
+    places = target.lines.places
+    ahead, behind = field[:, :, 0], field[:, :, 1]
+    slopes = (ahead - behind) / (2 * step)
+    on_line = (ahead[:, :, :, OUTWARDS] + behind[:, :, :, OUTWARDS]) / 2
+    # The force between the two sides' mean eddy currents is met from both, so each counts half of it.
+    in_each_field = np.array([target.moments, target.moments - target.mean_moments / 2])[..., None]
+    forces, torques = [], []
+    for moments in (in_each_field.conj(), in_each_field):  # (fields, m, stations, directions, nodes, 1)
+        force = (moments * slopes).sum(axis=(0, 3))  # (moment·∇)B on each line: (m, stations, nodes, xyz)
+        vectors = (moments * places.directions[:, :, None]).sum(axis=3)
+        torque = _cross(vectors, on_line).sum(axis=0) + _cross(places.points, force)
+        forces.append(force.sum(axis=(1, 2)))
+        torques.append(torque.sum(axis=(1, 2)))
+    return np.array(forces), np.array(torques)
 
 
 class _Side:

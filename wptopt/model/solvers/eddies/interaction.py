@@ -46,8 +46,12 @@ def couplings(lines: Sequence[Lines], frames: Sequence[Frames], plates: Plates |
         return Couplings(direct, _NOTHING, _NOTHING)
     # Each line acts together with its image in its own plates, and sees both mirrored in the other's.
     copies = list(product(range(len(first.targets)), range(len(second.targets))))[1:]
-    between = _between(first, frames[0], second, frames[1], copies)
-    mirrored = [_mirrored(first, frames[0], second, frames[1]), _mirrored(second, frames[1], first, frames[0])]
+    in_front = [_in_front(first, frames[0], second, frames[1]), _in_front(second, frames[1], first, frames[0])]
+    between = _between(first, frames[0], second, frames[1], copies) * in_front[0].mT * in_front[1]
+    mirrored = [
+        _mirrored(first, frames[0], second, frames[1]) * in_front[0].mT * in_front[0],
+        _mirrored(second, frames[1], first, frames[0]) * in_front[1].mT * in_front[1],
+    ]
 
     # Images are right for short waves only. For the longest, the plates' own solution takes their place.
     shapes, duals, currents = zip(*map(_long_waves, lines), strict=True)
@@ -71,6 +75,23 @@ def _between(first: Lines, at: Frames, second: Lines, frames: Frames, copies: li
     return there
 
 
+def _in_front(own: Lines, at: Frames, other: Lines, frames: Frames) -> Floats:
+    """(m, 1, unknowns): 1 for the lines that lie well in front of the `other`'s mirror plane, and 0 near or behind it.
+
+    The plane has no rim, so that a winding beside the plates can cross it, and would meet the images behind it.
+    """
+    if other.mirror is None:
+        return np.ones((len(at.origins), 1, own.unknowns))
+    seen = at.seen_from(frames)
+    heights = np.min([seen.outwards(each.centres.reshape(-1, 3))[..., 2] for each in own.targets], axis=0)
+    return _for_both_moments(own, np.clip(2 * (heights - other.mirror.height) / own.distance - 1, 0, 1))
+
+
+def _for_both_moments(lines: Lines, values: Floats) -> Floats:
+    """From (m, stations × nodes) to (m, 1, unknowns)."""
+    return values.reshape(len(values), len(lines.roots), 1, -1).repeat(2, axis=2).reshape(len(values), 1, -1)
+
+
 def _mirrored(own: Lines, at: Frames, other: Lines, frames: Frames) -> Floats:
     """On a winding from its own image in the `other`'s plates."""
     if other.mirror is None:
@@ -78,7 +99,7 @@ def _mirrored(own: Lines, at: Frames, other: Lines, frames: Frames) -> Floats:
     seen = at.seen_from(frames)
     block = _coupling(own, seen, own, seen.mirrored(other.mirror.height), list(product(own.targets, own.sources)))
     covered = other.mirror.coverage(seen.outwards(own.places.points.reshape(-1, 3)))
-    roots = np.sqrt(covered).reshape(len(block), len(own.roots), 1, -1).repeat(2, axis=2).reshape(len(block), 1, -1)
+    roots = _for_both_moments(own, np.sqrt(covered))
     block *= other.mirror.strength / 2 * roots * roots.mT
     return block + block.mT
 
@@ -92,14 +113,15 @@ def _coupling(target: Lines, at: Frames, source: Lines, frames: Frames, pairs: l
 
 
 def _long_waves(lines: Lines) -> tuple[Floats, Floats, list[Loops]]:
-    """Four spreads of moment that are the same all along each turn: even, or growing across the turns.
+    """Up to four spreads of moment that are the same all along each turn: even, or growing across the turns.
 
     Returns them as rows (spreads, unknowns), the rows that give how much of each some moments hold, and each as the
     pairs of opposed currents that have those moments.
     """
     nodes = lines.nodes
     across = (nodes.radii - nodes.radii @ nodes.turns / nodes.turns.sum()) / lines.distance
-    spreads = list(product((OUTWARDS, AXIAL), (np.ones(len(across)), across)))
+    profiles = [np.ones(len(across)), across] if np.ptp(nodes.radii) else [np.ones(len(across))]
+    spreads = list(product((OUTWARDS, AXIAL), profiles))
     step = _STEP * lines.distance
     per_moment = nodes.turns / (2 * np.pi * stations.circle_radii(lines.coil, nodes.radii) * step)
     duals = np.zeros((len(spreads), len(lines.roots), 2, len(across)))

@@ -31,7 +31,7 @@ def diagnostics(coil: Assembly, frequency: float, depth: float) -> list[Diagnost
         found.append(Diagnostic.of("thick_strands", depths=conductor.strand_diameter / depth))
     radii = [radius + min(coil.stretch, 0) for radius in coil.radii]
     bending = sum(1 / radius for radius in radii) / sum(radii)
-    sides, mean = shapes.SIDES[coil.shape], sum(radii) / coil.turns + abs(coil.stretch) / 2
+    sides, mean = shapes.FLATS[coil.shape], sum(radii) / coil.turns + abs(coil.stretch) / 2
     wide = _WIDE / 2 if coil.stretch else _WIDE  # the eddy currents of a rectangle's opposite sides do not interact
     if conductor.width * conductor.height * bending > _THICK or conductor.width**2 * bending > wide:
         found.append(Diagnostic("large_conductor"))

@@ -30,7 +30,9 @@ _FINE_SPACING, _FEW_LINES = 1.0, 200
 """A winding of few nodes gets stations this close, up to that many lines."""
 _LEAST_SWEEP = 0.9
 """Of the distance. Smaller sweeps share its dozen stations."""
-_LEAST_STATIONS, _MOST_STATIONS, _MOST_LINES, _MOST_PIECES = 8, 64, 640, 64
+_LEAST_STATIONS, _MOST_STATIONS, _MOST_LINES, _MOST_PIECES = 8, 256, 640, 64
+_SHORTAGE = 1.5
+"""The stations that are wanted over those that there are, beyond which the result is doubted."""
 _ROUND_THE_TURN, _AT_CORNERS = 6, 1.7
 """The stations that a circle, and each side of a polygon, get beyond those for their length."""
 
@@ -40,10 +42,11 @@ class Lines:
 
     Fields and moments on them are arrays (m, stations, components, nodes, ports), times the `roots` of the stations'
     weights, so that Σ moment × field is an integral along the turns. Round the turns, the conductors move by up to
-    `sweep` against the other side. If that is 0, one station stands for all.
+    `sweep` against the other side. If that is 0, one station stands for all. `smaller` is the radius of the smaller
+    coil, whose field may meet only a short stretch of this one.
     """
 
-    def __init__(self, response: Response, distance: float, sweep: float) -> None:
+    def __init__(self, response: Response, distance: float, sweep: float, smaller: float) -> None:
         self.coil = coil = response.coil
         self.distance = distance
         self.response = response
@@ -55,14 +58,20 @@ class Lines:
         self.is_weak = strength < _WEAK
 
         most = min(_MOST_LINES // len(nodes.radii), _MOST_STATIONS)
-        counts = _station_counts(coil, _SPACING * distance, sweep, most)
+        self._spacing = _SPACING * distance
+        if not self.is_weak:
+            local = max(smaller / 2, _FINE_SPACING * distance)
+            is_uneven = shapes.FLATS[coil.shape] and smaller < coil.radii[-1] / 2
+            # Gauss's points lie π/2 times their mean spacing apart in the middle of a side.
+            self._spacing = min(self._spacing, local * (2 / math.pi if is_uneven else 1))
+        counts = _station_counts(coil, self._spacing, sweep, most)
         if not self.is_weak:
             fine = _station_counts(coil, _FINE_SPACING * distance, sweep, _FEW_LINES // len(nodes.radii))
             counts = max(counts, fine, key=sum)
         self._sweep = sweep
         self.places = stations.around(coil, nodes.radii, nodes.heights, counts)
         self.roots = np.sqrt(self.places.weights)
-        corners = shapes.corners(shapes.SIDES[coil.shape])
+        corners = shapes.corners(shapes.FLATS[coil.shape])
         self.loops = Loops(nodes.radii, nodes.heights, nodes.turns, corners, float(coil.stretch))
         """The winding's uniform current."""
 
@@ -73,9 +82,10 @@ class Lines:
 
     @cached_property
     def least_distance(self) -> float:
-        """The distance at which the limit on lines would leave half the stations that are wanted, m."""
-        wanted = sum(_station_counts(self.coil, _SPACING * self.distance, self._sweep, sys.maxsize))
-        return self.distance * math.sqrt(wanted / (2 * len(self.roots))) if wanted > len(self.roots) else 0.0
+        """About how far the other side must be for the limits to leave enough stations, m; 0 if they do here."""
+        shortage = sum(_station_counts(self.coil, self._spacing, self._sweep, sys.maxsize)) / len(self.roots)
+        # The lines go as 1/distance², and the real distance is up to √2 times the rounded one.
+        return self.distance * math.sqrt(2 * shortage / _SHORTAGE) if shortage > _SHORTAGE else 0.0
 
     @cached_property
     def smoothing(self) -> Floats:
@@ -147,7 +157,7 @@ def rounded(scene: Scene) -> tuple[Floats, Floats]:
 
 def _station_counts(coil: Assembly, spacing: float, sweep: float, most: int) -> tuple[int, ...]:
     """As `stations.around` takes them, about `spacing` (m) apart. An even count keeps a circle's symmetries."""
-    radius, sides = coil.radii[-1], shapes.SIDES[coil.shape]
+    radius, sides = coil.radii[-1], shapes.FLATS[coil.shape]
     if not sweep:
         return (1,)
     if not sides:

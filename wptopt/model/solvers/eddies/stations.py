@@ -76,7 +76,7 @@ def _evenly_round(count: int, first: float) -> Floats:
 
 def on_polygons(coil: Assembly, radii: Floats, heights: Floats, rules: list[tuple[Floats, Floats]]) -> Stations:
     """Stations on the first sides of `coil`'s shape; `rules` gives each side's fractions of its length, and weights."""
-    corners = shapes.corners(shapes.SIDES[coil.shape])
+    corners = shapes.corners(shapes.FLATS[coil.shape])
     side = np.repeat(np.arange(len(rules)), [len(fractions) for fractions, _ in rules])
     fractions, weights = (np.concatenate(column) for column in zip(*rules, strict=True))
     outlines = corners[:, None] * np.add.outer(radii, [0.0, coil.stretch])  # (corners, rings, 2)
@@ -92,7 +92,7 @@ def on_polygons(coil: Assembly, radii: Floats, heights: Floats, rules: list[tupl
 
 def around(coil: Assembly, radii: Floats, heights: Floats, counts: tuple[int, ...]) -> Stations:
     """Stations all round rings of `coil`'s shape. `counts` has one entry for a circle, or else one for each side."""
-    if not shapes.SIDES[coil.shape]:
+    if not shapes.FLATS[coil.shape]:
         return on_circles(radii, heights, counts[0])
     rules = [(nodes + 0.5, weights) for nodes, weights in map(gauss_rule, counts)]
     return on_polygons(coil, radii, heights, rules)

@@ -15,6 +15,7 @@ import numpy as np
 from wptopt.arrays import Complexes, Floats
 from wptopt.diagnostics import Diagnostic
 from wptopt.formulas._loop import MU0
+from wptopt.model.conductors import Litz
 from wptopt.model.geometry import shapes, symmetry
 from wptopt.model.geometry.assembly import Assembly
 from wptopt.model.geometry.coils import Coils
@@ -33,6 +34,8 @@ _KEPT_SOLUTIONS = 16
 _AROUND_CIRCLE = 8
 _ALONG_SIDE = {4: 4, 6: 2, 8: 2}
 """Stations for the field of the winding's own plates, by its number of sides."""
+_WELL_INSIDE = 0.8
+"""The coverage of a turn whose centre line is 0.7 of its plate's distance plus its half-width inside the rim."""
 _PER_TESLA = 2 * math.pi / MU0
 """The systems count potentials in units of μ0/2π per ampere."""
 
@@ -136,6 +139,15 @@ class Response:
         """How far another winding's surface must stay from this one's for the model to hold, m."""
         return limits.least_resolved_clearance(self.coil, self._resolution.skin_depth)
 
+    @cached_property
+    def is_over_a_rim(self) -> bool:
+        """Whether a solid conductor runs along the rim of its nearest plate, or on both sides of it."""
+        coil = self.coil
+        if not coil.backing or isinstance(coil.conductor, Litz):
+            return False
+        covered = images.coverage(coil, _around(coil).points, coil.conductor.width / 2).mean(axis=0)
+        return bool(covered.min() < _WELL_INSIDE and covered.max() > 1 - _WELL_INSIDE)
+
     def isolated(self, plates: OwnPlates | None = None) -> IsolatedEddies:
         """The winding in its own field and that of its own `plates`."""
         key = None if plates is None else plates.key
@@ -158,7 +170,7 @@ class Response:
 
     def _solve(self, plates: OwnPlates | None) -> IsolatedEddies:
         coil, system = self.coil, self._system
-        sides = shapes.SIDES[coil.shape]
+        sides = shapes.FLATS[coil.shape]
         places = corners.to_corner(coil) if sides else stations.on_circles(*stations.conductors(coil), 1)
         own_field = corners.corner_field(coil, places)[:, :, None] if sides else None
         reaction, amplitudes = self._react(places, own_field)
@@ -243,7 +255,7 @@ def _build(coil: Assembly, frequency: float, flat: bool) -> EddySystem:
 
 def _around(coil: Assembly) -> Stations:
     """The stations at which a winding feels its own plates."""
-    sides = shapes.SIDES[coil.shape]
+    sides = shapes.FLATS[coil.shape]
     if sides:
         counts = (_ALONG_SIDE[sides],) * sides
     else:

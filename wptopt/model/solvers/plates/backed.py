@@ -63,7 +63,7 @@ class BackedCoil(NamedTuple):
     def half_size(self) -> float:
         """How far the winding extends along x or y, m."""
         outer = self.winding.radii[-1] + self.winding.conductor.width / 2
-        along_x, along_y = _unit_half_sizes(shapes.SIDES[self.winding.shape])
+        along_x, along_y = _unit_half_sizes(shapes.FLATS[self.winding.shape])
         return max(outer * along_x, (outer + self.winding.stretch) * along_y)
 
 

@@ -92,7 +92,7 @@ class _PreparedCoil:
 
     def is_too_cancelled(self) -> bool:
         """Whether a metal leaves so little inductance that the short-wave correction's error shows in it."""
-        has_corners = shapes.SIDES[self.coil.winding.shape] > 0
+        has_corners = shapes.FLATS[self.coil.winding.shape] > 0
         most = _MOST_CANCELLED_WITH_CORNERS if has_corners else _MOST_CANCELLED_WITHOUT
         return self.isolated.short_waves is not None and self.cancellation > most
 

@@ -94,7 +94,7 @@ def around_turns(coil: BackedCoil, radii: Floats, count: int) -> tuple[Floats, F
     If the winding has its mirror symmetries, the first quadrant stands for all four. The integrand must then have them
     too, as the even–even modes do.
     """
-    sides = shapes.SIDES[coil.winding.shape]
+    sides = shapes.FLATS[coil.winding.shape]
     points, steps = _unit_rule(sides, count, coil.winding_symmetry >= Symmetry.MIRRORS)
     scale = radii[:, None, None] + np.array([0.0, coil.winding.stretch])
     return scale * points, scale * steps

@@ -104,6 +104,6 @@ def _orders(coil: BackedCoil, zone: Zone) -> tuple[int, ...]:
     if coil.symmetry < Symmetry.MIRRORS:
         return tuple(range(-highest, highest + 1))
     # The mirrors leave the cosines of even order. A regular polygon on disks has only the multiples of its sides.
-    sides = shapes.SIDES[coil.winding.shape]
+    sides = shapes.FLATS[coil.winding.shape]
     regular = sides > 0 and not coil.winding.stretch and len(radii) == len(coil.slabs)
     return tuple(range(0, highest + 1, sides if regular else 2))

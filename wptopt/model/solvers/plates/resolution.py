@@ -134,7 +134,7 @@ def winding_points(coil: BackedCoil) -> Floats:
     winding = coil.winding
     radii = np.linspace(winding.radii[0], winding.radii[-1], min(winding.turns, _SAMPLED_TURNS))
     unit_turn = _UNIT_CIRCLE
-    if sides := shapes.SIDES[winding.shape]:
+    if sides := shapes.FLATS[winding.shape]:
         corners = shapes.corners(sides)
         flats = np.roll(corners, -1, axis=0) - corners
         fractions = np.arange(_SAMPLES_PER_FLAT)[:, None] / _SAMPLES_PER_FLAT

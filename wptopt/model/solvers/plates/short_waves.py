@@ -192,7 +192,7 @@ def _unbounded(slabs: Slabs) -> list[layered.Layer]:
 
 def _across_turns(winding: Assembly, points: Floats) -> tuple[Floats, Floats]:
     """The radius (points,) of the turn that would pass through each point, and its outward normal there (points, 2)."""
-    sides = shapes.SIDES[winding.shape]
+    sides = shapes.FLATS[winding.shape]
     if not sides:
         radius = np.hypot(points[:, 0], points[:, 1])
         return radius, points[:, :2] / np.maximum(radius, np.finfo(float).tiny)[:, None]

@@ -6,6 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import spsolve
 from scipy.special import ellipe, ellipk, jve
 
 import wptopt
@@ -155,3 +158,21 @@ def test_too_many_turns_are_refused_with_a_remedy():
     coil = Coil.circle(turns=100, inner_radius=0.01, pitch=2e-4, layers=30, layer_pitch=2e-4, conductor=Wire(1e-4))
     with pytest.raises(DesignError, match=r"too many to model at frequency; use at most \d+"):
         coil.metric("resistance", frequency=1e5)
+
+
+def test_a_square_turn_of_trace_has_the_dc_resistance_of_a_resistor_grid():
+    """A quarter of the turn is an L of two legs, each 2 widths long up to the corner square."""
+    cells = 40
+    inside = np.zeros((3 * cells, 3 * cells), dtype=bool)
+    inside[:cells], inside[:, :cells] = True, True
+    number = np.cumsum(inside).reshape(inside.shape) - 1
+    links = [(grid[:-1], grid[1:], mask[:-1] & mask[1:]) for grid, mask in ((number, inside), (number.T, inside.T))]
+    first, second = (np.concatenate([link[end][link[2]] for link in links]) for end in (0, 1))
+    neighbours = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(inside.sum(),) * 2)
+    fed, grounded = np.zeros((2, inside.sum()))
+    fed[number[-1, :cells]] = grounded[number[:cells, -1]] = 2  # half a cell to each electrode
+    conductances = csgraph.laplacian(neighbours + neighbours.T) + sparse.diags_array(fed + grounded)
+    squares = 1 / (grounded @ spsolve(conductances.tocsc(), fed))
+
+    coil = Coil.from_radii([2.5e-3], conductor=Trace(1e-3, 35e-6), shape="square")
+    assert coil.dc_resistance == pytest.approx(4 * squares / (SIGMA * 35e-6), rel=2e-3)

@@ -59,14 +59,7 @@ class Coil(Assembly):
     Build one with `circle`, `square`, `hexagon`, `octagon`, `rectangle` or `from_radii`. Their keywords are the keys
     of a coil in a design file, as plain SI numbers.
 
-    Attributes
-    ----------
-    radii
-        Centre line of each turn of a layer, ascending: radius, centre to flat, or a rectangle's half-width.
-    stretch
-        A rectangle's half-length minus its half-width; 0 for other shapes.
-    layer_depths
-        Each layer's distance behind the one that faces the gap.
+    Its `radii`, `stretch` and `layer_depths` are described in `Assembly`.
     """
 
     current: float = 1.0

@@ -36,7 +36,7 @@ def corner_saving(sides: int) -> float:
     """By how many of its widths a strip's current shortens one turn, as it cuts the mitred corners.
 
     A bend by θ has the resistance of (2/π)[ψ(½ + θ/2π) − ψ(½)] squares, 0.559 for a right angle, where the centre line
-    has tan(θ/2). That is the static limit of the E-plane corner in Marcuvitz, Waveguide Handbook, 1951.
+    has tan(θ/2). That follows from the conformal mapping of the bend.
     """
     if not sides:
         return 0.0

@@ -98,7 +98,7 @@ def _gauss_nodes(centres: Floats, offsets: Floats, shares: Floats, count: int) -
     """Gauss's rule for the points `centres` + `offsets` with the weights `shares`, and its Lagrange polynomials.
 
     Returns the nodes, their weights, and the polynomials' values (centres, offsets, nodes). With as many nodes as
-    points, they are the points. The method is that of Golub and Welsch, Math. Comp. 23, 221, 1969.
+    points, they are the points.
     """
     points = np.add.outer(centres, offsets).ravel()
     weights = shares[None].repeat(len(centres), axis=0).ravel()

@@ -7,6 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import held_open
 
@@ -28,7 +29,12 @@ def in_mid_search(commands, study):
     )
     commands.until((commands.folder / "out" / "optuna.journal").exists, process)
     checkpoint = commands.folder / "out" / "checkpoint.npz"
-    commands.until(lambda: checkpoint.stat().st_size > 20_000, process)
+
+    def has_a_front():
+        with np.load(checkpoint) as saved:
+            return any(len(saved[name]) for name in saved.files if name.startswith("snapshot"))
+
+    commands.until(has_a_front, process)
     return process
 
 

@@ -11,6 +11,8 @@ the bench extra). `spatial` and `posed` pairs are offset, tilted or rectangular,
 (`peec`); the first are chosen, and the second drawn. Both solvers resolve the eddy currents of both windings, so R and
 L are those of Z₁₁, with the other coil in place and open.
 
+The coaxial pairs of seed 4 were drawn after the model and its limits were fixed. The others helped to set them.
+
 The solutions are in data/. Each has a `name`, a `design`, the `reference` metrics in SI units, and the `uncertainty` of
 each: its relative change from a coarser solution.
 
@@ -159,7 +161,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("set", nargs="?", choices=["coaxial", "spatial", "posed"], help="default: all")
     parser.add_argument("--solve", action="store_true", help="solve the cases anew, and store them")
-    parser.add_argument("--seed", type=int, default=2, help="of the random pairs; each seed has its own file")
+    parser.add_argument(
+        "--seed", type=int, help="of the random pairs, each in its own file; default 4 coaxial, 2 posed"
+    )
     parser.add_argument("--count", type=int, help="how many random pairs to solve; default 100 coaxial, 12 posed")
     parser.add_argument("--file", type=Path, help="keep the set's solutions here, not in data/")
     parser.add_argument("--only", default="", metavar="WORD", help="take the cases whose name holds WORD")
@@ -173,10 +177,11 @@ def main() -> None:
     if arguments.file and not arguments.set:
         parser.error("--file holds one set: name coaxial, spatial or posed")
 
+    seeds = {name: arguments.seed or default for name, default in (("coaxial", 4), ("posed", 2))}
     files = {
         "spatial": "close_pairs_3d.json",
-        "posed": f"random_posed_pairs_{arguments.seed}.json",
-        "coaxial": f"random_pairs_{arguments.seed}.json",
+        "posed": f"random_posed_pairs_{seeds['posed']}.json",
+        "coaxial": f"random_pairs_{seeds['coaxial']}.json",
     }
     for name in [arguments.set] if arguments.set else files:
         path = arguments.file or DATA / files[name]
@@ -184,9 +189,9 @@ def main() -> None:
             import pair_cases
 
             if name == "coaxial":
-                pairs = pair_cases.drawn(arguments.seed, arguments.count or 100)
+                pairs = pair_cases.drawn(seeds[name], arguments.count or 100)
             elif name == "posed":
-                pairs = pair_cases.drawn_in_space(arguments.seed, arguments.count or 12)
+                pairs = pair_cases.drawn_in_space(seeds[name], arguments.count or 12)
             else:
                 pairs = pair_cases.spatial()
             solve(pairs, by_finite_elements if name == "coaxial" else by_partial_elements, path, arguments.only)

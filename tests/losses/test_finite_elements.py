@@ -6,6 +6,7 @@ and formulation; its litz values are the exact strand loss in the finite-element
 
 import json
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -31,7 +32,8 @@ def stored(path):
 
 
 SOLVED = stored(DATA / "losses_fem.json")
-PAIRS = [case for path in sorted(DATA.glob("*pairs*.json")) for case in stored(path)]
+FRESH = DATA / "random_pairs_4.json"
+PAIRS = [case for path in sorted(DATA.glob("*pairs*.json")) if path != FRESH for case in stored(path)]
 REFERENCE = stored(Path(__file__).with_name("reference.json"))
 
 
@@ -69,8 +71,7 @@ def test_a_winding_is_within_its_bounds(case):
     assert_within_bounds(errors, metrics)
 
 
-@pytest.mark.parametrize("case", PAIRS, ids=named)
-def test_a_close_pair_is_within_its_bounds(case):
+def errors_of_pair(case):
     metrics, reference = wptopt.evaluate(case["design"]), case["reference"]
     # A shield's push can cancel the windings' pull.
     least_force = abs(reference["mutual_inductance"]) / metrics["tx.outer_diameter"]
@@ -80,7 +81,21 @@ def test_a_close_pair_is_within_its_bounds(case):
     }
     quantities = {"tx.inductance": "L", "rx.inductance": "L", "mutual_inductance": "M", "axial_force": "force"}
     errors = [(quantities.get(name, "R"), (metrics[name] - value) / scales[name]) for name, value in reference.items()]
-    assert_within_bounds(errors, metrics)
+    return errors, metrics
+
+
+@pytest.mark.parametrize("case", PAIRS, ids=named)
+def test_a_close_pair_is_within_its_bounds(case):
+    assert_within_bounds(*errors_of_pair(case))
+
+
+def test_the_fresh_pairs_are_no_worse_than_the_manual_says():
+    page = (DATA.parents[1] / "docs/losses.md").read_text(encoding="utf-8")
+    rows = [re.findall(r"([\d.]+) %", line) for line in page.splitlines() if line.startswith("| | worst |")]
+    for errors, metrics in map(errors_of_pair, stored(FRESH)):
+        resistance, inductance, mutual, _, force = map(float, rows[1 if codes(metrics) else 0])
+        published = {"R": resistance, "L": inductance, "M": mutual, "force": force}
+        assert all(round(100 * abs(error), 1) <= published[quantity] for quantity, error in errors), errors
 
 
 def test_hard_but_ordinary_windings_are_not_doubted():

@@ -161,9 +161,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("set", nargs="?", choices=["coaxial", "spatial", "posed"], help="default: all")
     parser.add_argument("--solve", action="store_true", help="solve the cases anew, and store them")
-    parser.add_argument(
-        "--seed", type=int, help="of the random pairs, each in its own file; default 4 coaxial, 2 posed"
-    )
+    parser.add_argument("--seed", type=int, help="of the random pairs, each in its own file; default 4, or 2 posed")
     parser.add_argument("--count", type=int, help="how many random pairs to solve; default 100 coaxial, 12 posed")
     parser.add_argument("--file", type=Path, help="keep the set's solutions here, not in data/")
     parser.add_argument("--only", default="", metavar="WORD", help="take the cases whose name holds WORD")

@@ -28,6 +28,8 @@ _SPACING = 3.0
 """Of the distance: stations this far apart resolve the field along the turns, as many nodes' errors average out."""
 _FINE_SPACING, _FEW_LINES = 1.0, 200
 """A winding of few nodes gets stations this close, up to that many lines."""
+_FAR_SPACING = 2.5
+"""The same from a third of its radius away, where the stations that every turn gets do most of the work."""
 _LEAST_SWEEP = 0.9
 """Of the distance. Smaller sweeps share its dozen stations."""
 _LEAST_STATIONS, _MOST_STATIONS, _MOST_LINES, _MOST_PIECES = 8, 256, 640, 64
@@ -59,14 +61,15 @@ class Lines:
 
         most = min(_MOST_LINES // len(nodes.radii), _MOST_STATIONS)
         self._spacing = _SPACING * distance
+        finest = distance * (_FINE_SPACING if distance < coil.radii[-1] / 3 else _FAR_SPACING)
         if not self.is_weak:
-            local = max(smaller / 2, _FINE_SPACING * distance)
+            local = max(smaller / 2, finest)
             is_uneven = shapes.FLATS[coil.shape] and smaller < coil.radii[-1] / 2
             # Gauss's points lie π/2 times their mean spacing apart in the middle of a side.
             self._spacing = min(self._spacing, local * (2 / math.pi if is_uneven else 1))
         counts = _station_counts(coil, self._spacing, sweep, most)
         if not self.is_weak:
-            fine = _station_counts(coil, _FINE_SPACING * distance, sweep, _FEW_LINES // len(nodes.radii))
+            fine = _station_counts(coil, finest, sweep, _FEW_LINES // len(nodes.radii))
             counts = max(counts, fine, key=sum)
         self._sweep = sweep
         self.places = stations.around(coil, nodes.radii, nodes.heights, counts)

@@ -56,7 +56,7 @@ def main():
     ngsolve.SetNumThreads(1)
     rows = []
     for name, conductor, pitch, frequency, target in CASES:
-        circle, (tx, _, metrics) = seconds(partial(evaluate, Coil.circle, conductor, pitch, frequency), 31)
+        circle, (tx, _, _) = seconds(partial(evaluate, Coil.circle, conductor, pitch, frequency), 31)
         square, _ = seconds(partial(evaluate, Coil.square, conductor, pitch, frequency), 31)
         times = target, circle, square, seconds(search(conductor, pitch, frequency), 3)[0] / BATCH
         row = [name, f"{frequency / 1e6:g} MHz", *(f"{1e3 * each:.3g} ms" for each in times)]
@@ -64,7 +64,8 @@ def main():
             rows.append([*row, "", "", ""])
             continue
         peer, ([[z]], _) = seconds(partial(solve, tx, frequency), 1)
-        errors = metrics["tx.resistance"] / z.real, metrics["tx.inductance"] * 2 * math.pi * frequency / z.imag
+        resistance, inductance = (tx.metric(key, frequency=frequency) for key in ("resistance", "inductance"))
+        errors = resistance / z.real, inductance * 2 * math.pi * frequency / z.imag
         rows.append([*row, f"{peer:.2g} s", *(f"{100 * (ratio - 1):+.2f} %" for ratio in errors)])
     header = ["conductor", "frequency", "target", "round pair", "square pair", "in a search", "NGSolve, one round coil"]
     print_table([*header, "error of R", "error of L"], rows)
